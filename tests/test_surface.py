@@ -70,9 +70,9 @@ def members(name, kind):
 
 
 def python_surface():
-    from polystrain.fitting.sin2psi import Sin2Psi
+    from polystrain.fitting.stress.sin2psi import Sin2Psi
     from polystrain.mechanics.bounds import Bounds
-    from polystrain.polycrystal.full_field_peaks import SampledPeak
+    from polystrain.polycrystal.full_field.peaks import SampledPeak
     from polystrain.polycrystal.solution import Field, Means
     from polystrain.texture.averages import Conductivities
 

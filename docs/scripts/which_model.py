@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import polystrain as ps
-from polystrain.polycrystal.full_field_models import compare, root_mean_square
-from polystrain.polycrystal.full_field_peaks import WINDOW
+from polystrain.polycrystal.full_field.comparison import compare, root_mean_square
+from polystrain.polycrystal.full_field.peaks import WINDOW
 
 SIZE, GRAINS = 96, 7000
 STRESS = np.diag([100.0, 0, 0])

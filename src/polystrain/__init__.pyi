@@ -2,11 +2,11 @@ from .crystal.crystal import Crystal
 from .crystal.lattice import Lattice
 from .crystal.reflections import Reflection
 from .errors import ConvergenceError, InputError, PolystrainWarning
-from .fitting.constants import ConstantsFit, fit_constants
+from .fitting.constants.fit import ConstantsFit, fit_constants
 from .fitting.measured_decs import MeasuredDECs
 from .fitting.measurements import Measurements
-from .fitting.stress import fit_stress
-from .fitting.stress_fit import StressFit
+from .fitting.stress.fit import fit_stress
+from .fitting.stress.result import StressFit
 from .io.diffraction_constants import read_decs
 from .io.library import material, materials
 from .io.measurements import read_measurements
@@ -22,10 +22,10 @@ from .mechanics.eshelby import eshelby_tensor, hill_tensor
 from .mechanics.models import MODELS
 from .polycrystal.dec import DEC
 from .polycrystal.distribution import Distribution
-from .polycrystal.full_field import FullField, full_field
+from .polycrystal.full_field.field import FullField, full_field
+from .polycrystal.full_field.voxel_map import VoxelMap
 from .polycrystal.sample import Phase, Polycrystal
 from .polycrystal.solution import Solution
-from .polycrystal.voxel_map import VoxelMap
 from .report.distributions import plot_distribution
 from .report.ebsd_map import plot_ebsd_map
 from .report.inverse_pole_figure import plot_inverse_pole_figure

@@ -16,10 +16,10 @@ from polystrain.cli.values import parse_numbers
 from polystrain.io.voxel_map import read_voxel_map
 from polystrain.io.vtk import VTK_SUFFIX, write_vtk
 from polystrain.mechanics.fft import TOLERANCE
-from polystrain.polycrystal.full_field import FullField, full_field
-from polystrain.polycrystal.full_field_models import compare
-from polystrain.polycrystal.full_field_peaks import WINDOW, check_window
-from polystrain.polycrystal.voxel_map import spell_grid
+from polystrain.polycrystal.full_field.comparison import compare
+from polystrain.polycrystal.full_field.field import FullField, full_field
+from polystrain.polycrystal.full_field.peaks import WINDOW, check_window
+from polystrain.polycrystal.full_field.voxel_map import spell_grid
 from polystrain.report.fullfield import full_field_report
 from polystrain.tensors.directions import direction
 

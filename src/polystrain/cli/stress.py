@@ -33,8 +33,8 @@ from polystrain.errors import InputError
 from polystrain.fitting.measurements import Measurements
 from polystrain.fitting.response import Elasticity
 from polystrain.fitting.selection import select_peaks
-from polystrain.fitting.stress import fit_stress
-from polystrain.fitting.stress_state import STATES
+from polystrain.fitting.stress.fit import fit_stress
+from polystrain.fitting.stress.state import STATES
 from polystrain.io.output import inputs_so_far, write_text
 from polystrain.polycrystal.dec import DEC
 from polystrain.polycrystal.solution import Solution

@@ -13,7 +13,7 @@ from polystrain.arrays import Array, common_shape, finite, frozen, reals, unit_v
 from polystrain.crystal import radiation
 from polystrain.crystal.reflections import Reflection
 from polystrain.errors import InputError
-from polystrain.fitting.bragg import spacing_from_energy, spacing_from_two_theta
+from polystrain.instrument.bragg import spacing_from_energy, spacing_from_two_theta
 from polystrain.limits import MAX_MILLER_INDEX
 
 Indices = NDArray[np.intp]

@@ -17,7 +17,7 @@ from polystrain.io.text import PathLike, file_error, read_bytes
 from polystrain.io.texture_files.angles import RowError, angle_unit
 from polystrain.io.texture_files.options import Options
 from polystrain.io.texture_files.tables import Columns, column_key, require_every_row, stated_unit
-from polystrain.polycrystal.voxel_map import VoxelMap, spell_grid
+from polystrain.polycrystal.full_field.voxel_map import VoxelMap, spell_grid
 from polystrain.tensors import rotations
 from polystrain.texture.euler import bunge_radians
 

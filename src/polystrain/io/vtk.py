@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from polystrain.errors import InputError
 from polystrain.io.output import writing
 from polystrain.io.text import PathLike
-from polystrain.polycrystal.full_field import FullField
+from polystrain.polycrystal.full_field.field import FullField
 from polystrain.tensors import mandel
 
 VTK_SUFFIX = ".vti"

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from polystrain.fitting.constants import ConstantsFit
-from polystrain.fitting.constants_data import LoadedStrains
+from polystrain.fitting.constants.fit import ConstantsFit
+from polystrain.fitting.constants.observations import LoadedStrains
 from polystrain.fitting.measured_decs import UNITS
 from polystrain.report.constants_plot import fit_figure, peak_labels
 from polystrain.report.peaks import model_notes

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from polystrain.fitting.constants import ConstantsFit
-from polystrain.fitting.constants_data import LoadedStrains
+from polystrain.fitting.constants.fit import ConstantsFit
+from polystrain.fitting.constants.observations import LoadedStrains
 from polystrain.fitting.response import Response
 from polystrain.report.figure import MICROSTRAIN, literal, series
 from polystrain.report.panels import grid_figure

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from polystrain.polycrystal.full_field import FullField
-from polystrain.polycrystal.full_field_models import Comparison, root_mean_square
+from polystrain.polycrystal.full_field.comparison import Comparison, root_mean_square
+from polystrain.polycrystal.full_field.field import FullField
 from polystrain.report.fullfield_plot import field_figure
 from polystrain.report.peaks import (
     SamplePeak,

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.polycrystal.full_field import FullField, group_means
-from polystrain.polycrystal.full_field_models import Comparison
+from polystrain.polycrystal.full_field.comparison import Comparison
+from polystrain.polycrystal.full_field.field import FullField, group_means
 from polystrain.report.figure import COLOURS, MICROSTRAIN, SEQUENTIAL, new_figure
 from polystrain.report.quantity import direction_name
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from polystrain.fitting.stress_fit import StressFit, evaluation_of
+from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.report.stress_map import plot_stress
 from polystrain.report.stress_scan import scan_figure
 from polystrain.report.stress_tables import point_columns, rows_table

@@ -6,7 +6,7 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.errors import InputError
-from polystrain.fitting.stress_fit import StressFit, evaluation_of
+from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.report.figure import DIVERGING, SEQUENTIAL, literal, new_figure, series
 from polystrain.report.stress_quantities import LESS_S33, Quantity, headline_quantities, quantities
 from polystrain.report.stress_scan import scan_figure

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from polystrain.fitting.sin2psi import azimuths
-from polystrain.fitting.stress_fit import StressFit, evaluation_of
+from polystrain.fitting.stress.result import StressFit, evaluation_of
+from polystrain.fitting.stress.sin2psi import azimuths
 from polystrain.report.tables import Column
 from polystrain.tensors import mandel
 from polystrain.tensors.directions import direction

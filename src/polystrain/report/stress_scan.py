@@ -7,11 +7,11 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.errors import PolystrainWarning
-from polystrain.fitting.evaluation import Evaluation
 from polystrain.fitting.measurements import Mask, Peak
-from polystrain.fitting.sin2psi import Sin2Psi, azimuths, scans
 from polystrain.fitting.strain_table import MICRO
-from polystrain.fitting.stress_fit import StressFit, evaluation_of
+from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.result import StressFit, evaluation_of
+from polystrain.fitting.stress.sin2psi import Sin2Psi, azimuths, scans
 from polystrain.report.figure import COLOURS, MICROSTRAIN, literal, new_figure
 from polystrain.report.stress_tables import measured_name
 from polystrain.tensors.directions import angles, direction

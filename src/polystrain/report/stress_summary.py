@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.fitting.evaluation import Evaluation
-from polystrain.fitting.stress_fit import StressFit, evaluation_of
+from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.report import stress_tables as tables
 from polystrain.report.stress_map import plot_stress
 from polystrain.report.stress_quantities import (

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polystrain.arrays import Array
-from polystrain.fitting.evaluation import Evaluation
 from polystrain.fitting.measurements import Measurements, Peak
-from polystrain.fitting.stress_fit import StressFit, evaluation_of
+from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.report.peaks import dec_columns
 from polystrain.report.stress_quantities import COMPONENTS, UNDETERMINED, Quantity, quantities
 from polystrain.report.tables import STRAIN, Column, Table

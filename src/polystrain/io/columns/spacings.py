@@ -6,8 +6,8 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.crystal.radiation import wavelength
-from polystrain.fitting.bragg import spacing_from_energy, spacing_from_two_theta
 from polystrain.fitting.measurements import Mask
+from polystrain.instrument.bragg import spacing_from_energy, spacing_from_two_theta
 from polystrain.io.cells.numbers import is_number
 from polystrain.io.columns.column import Column, flag, option
 from polystrain.io.columns.quantities import Measured, values_of, with_errors

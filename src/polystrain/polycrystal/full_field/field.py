@@ -17,12 +17,11 @@ from polystrain.errors import InputError, PolystrainWarning, warn
 from polystrain.mechanics.fft import TOLERANCE, Cell, Ids
 from polystrain.mechanics.phase import expansion_vector
 from polystrain.memory import require_memory
-from polystrain.polycrystal import full_field_peaks as peaks
-from polystrain.polycrystal import voxel_map
+from polystrain.polycrystal.full_field import peaks, voxel_map
+from polystrain.polycrystal.full_field.voxel_map import VoxelMap
 from polystrain.polycrystal.load import MPA_PER_GPA
 from polystrain.polycrystal.sample import Polycrystal
 from polystrain.polycrystal.solution import Means, Solution
-from polystrain.polycrystal.voxel_map import VoxelMap
 from polystrain.tensors import mandel
 from polystrain.tensors.loads import load_tensor
 from polystrain.tensors.stiffness import Stiffness

@@ -12,8 +12,8 @@ from polystrain.fitting.points import Points
 from polystrain.fitting.reference import Reference
 from polystrain.fitting.response import Response
 from polystrain.fitting.strain_table import MICRO, StrainTable
-from polystrain.fitting.stress_equations import Solved
-from polystrain.fitting.stress_state import StressState
+from polystrain.fitting.stress.equations import Solved
+from polystrain.fitting.stress.state import StressState
 
 
 @dataclass(frozen=True, eq=False)

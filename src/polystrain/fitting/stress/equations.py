@@ -10,7 +10,7 @@ from polystrain.fitting.least_squares import LeastSquares, predict, scatter_fact
 from polystrain.fitting.measurements import Indices, Mask
 from polystrain.fitting.outliers import find_outliers
 from polystrain.fitting.strain_table import MICRO, StrainTable
-from polystrain.fitting.stress_state import StressState
+from polystrain.fitting.stress.state import StressState
 
 _MAX_PASSES = 8
 # Errors of rows and of d0 are kept within these ratios of each other. Past them the smaller

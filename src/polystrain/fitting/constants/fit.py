@@ -13,9 +13,13 @@ from polystrain.arrays import Array, frozen, scalar
 from polystrain.crystal.constants import independent_constants
 from polystrain.crystal.crystal import Crystal
 from polystrain.errors import InputError, PolystrainWarning, choose, warn
-from polystrain.fitting.constants_data import DiffractionConstants, LoadedStrains, Observations
-from polystrain.fitting.constants_knowledge import Knowledge
-from polystrain.fitting.constants_search import Linear, Search
+from polystrain.fitting.constants.knowledge import Knowledge
+from polystrain.fitting.constants.observations import (
+    DiffractionConstants,
+    LoadedStrains,
+    Observations,
+)
+from polystrain.fitting.constants.search import Linear, Search
 from polystrain.fitting.measured_decs import MeasuredDECs
 from polystrain.fitting.measurements import Measurements
 from polystrain.mechanics.models import MODELS

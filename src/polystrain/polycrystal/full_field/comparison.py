@@ -11,8 +11,8 @@ from polystrain.arrays import Array
 from polystrain.crystal.reflections import Reflection
 from polystrain.errors import ConvergenceError, PolystrainWarning, warn
 from polystrain.mechanics.models import MODELS
-from polystrain.polycrystal.full_field import FullField, group_means
-from polystrain.polycrystal.full_field_peaks import SampledPeak
+from polystrain.polycrystal.full_field.field import FullField, group_means
+from polystrain.polycrystal.full_field.peaks import SampledPeak
 from polystrain.polycrystal.solution import Solution
 
 #: The index of a phase, and one of its reflections.

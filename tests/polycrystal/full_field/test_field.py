@@ -184,7 +184,7 @@ def test_grains_follow_the_fractions_and_the_texture():
 
 def test_memory_stays_within_the_estimate_and_128_cubed_within_3_gb(monkeypatch, steel):
     estimates = []
-    target = "polystrain.polycrystal.full_field.require_memory"
+    target = "polystrain.polycrystal.full_field.field.require_memory"
     monkeypatch.setattr(target, lambda needed, *_: estimates.append(needed))
     tracemalloc.start()
     try:

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from polystrain.arrays import Array, finite, frozen
 from polystrain.errors import InputError, PolystrainWarning
-from polystrain.fitting.evaluation import Evaluation
-from polystrain.fitting.sin2psi import Sin2Psi, sin2psi_lines
 from polystrain.fitting.strain_table import MICRO
-from polystrain.fitting.stress_state import PICK_COMPONENT
+from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.sin2psi import Sin2Psi, sin2psi_lines
+from polystrain.fitting.stress.state import PICK_COMPONENT
 from polystrain.mechanics.models import MODELS
 from polystrain.polycrystal.solution import Solution
 from polystrain.tensors import mandel

@@ -8,16 +8,16 @@ from numpy.typing import ArrayLike
 
 from polystrain.arrays import scalar
 from polystrain.errors import InputError
-from polystrain.fitting.evaluation import Evaluation
 from polystrain.fitting.measurements import Measurements
 from polystrain.fitting.points import Points
 from polystrain.fitting.reference import reference
 from polystrain.fitting.response import Elasticity, Response
 from polystrain.fitting.strain_table import strain_table
-from polystrain.fitting.stress_doubts import voice_doubts
-from polystrain.fitting.stress_equations import solve_stress, stress_equations
-from polystrain.fitting.stress_fit import StressFit
-from polystrain.fitting.stress_state import stress_state
+from polystrain.fitting.stress.doubts import voice_doubts
+from polystrain.fitting.stress.equations import solve_stress, stress_equations
+from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.result import StressFit
+from polystrain.fitting.stress.state import stress_state
 
 
 def fit_stress(

@@ -7,10 +7,10 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.crystal.reflections import Reflection
-from polystrain.fitting.evaluation import Evaluation
 from polystrain.fitting.least_squares import scatter_factor, solve
 from polystrain.fitting.measurements import Mask
 from polystrain.fitting.strain_table import MICRO
+from polystrain.fitting.stress.evaluation import Evaluation
 
 # Motors read back a little off their targets. In degrees:
 _SAME_AZIMUTH = 0.25

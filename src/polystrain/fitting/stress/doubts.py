@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from polystrain.errors import warn
-from polystrain.fitting.evaluation import Evaluation
 from polystrain.fitting.response import Response
 from polystrain.fitting.strain_table import MICRO
-from polystrain.fitting.stress_state import PICK_COMPONENT
+from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.state import PICK_COMPONENT
 from polystrain.polycrystal.dec import DEC
 from polystrain.tensors import mandel
 

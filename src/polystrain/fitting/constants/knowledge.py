@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.fitting.constants_search import SAFE_STEP, UNDETERMINED, Linear, Search, gradient
+from polystrain.fitting.constants.search import SAFE_STEP, UNDETERMINED, Linear, Search, gradient
 from polystrain.tensors import mandel
 
 # A share of a constant in a combination that is too small to be named.

@@ -1,0 +1,1 @@
+"""Single-crystal constants from measurements."""

@@ -1,0 +1,1 @@
+"""Stress from measurements."""

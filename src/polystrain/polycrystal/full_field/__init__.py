@@ -1,0 +1,1 @@
+"""The strain at every point of a block of grains."""
