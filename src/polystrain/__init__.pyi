@@ -7,15 +7,15 @@ from .fitting.measured_decs import MeasuredDECs
 from .fitting.measurements import Measurements
 from .fitting.stress.fit import fit_stress
 from .fitting.stress.result import StressFit
-from .io.diffraction_constants import read_decs
-from .io.library import material, materials
-from .io.measurements import read_measurements
-from .io.sample_file import read_sample, write_crystal
-from .io.stiffness_files.read import read_crystal
-from .io.texture_files.ebsd import EbsdMap
-from .io.texture_files.read import read_ebsd, read_texture
-from .io.voxel_map import read_voxel_map
-from .io.vtk import write_vtk
+from .io.crystals.library import material, materials
+from .io.crystals.read import read_crystal
+from .io.fields.voxel_map import read_voxel_map
+from .io.fields.vtk import write_vtk
+from .io.measurements.diffraction_constants import read_decs
+from .io.measurements.read import read_measurements
+from .io.samples.sample_file import read_sample, write_crystal
+from .io.textures.ebsd.map import EbsdMap
+from .io.textures.read import read_ebsd, read_texture
 from .mechanics.bounds import hashin_shtrikman
 from .mechanics.ellipsoid import Ellipsoid
 from .mechanics.eshelby import eshelby_tensor, hill_tensor

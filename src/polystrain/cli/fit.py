@@ -14,7 +14,7 @@ from polystrain.cli.table_options import ReaderOptions, Residuals, assumed
 from polystrain.cli.values import parse_direction
 from polystrain.errors import InputError
 from polystrain.fitting.constants.fit import fit_constants
-from polystrain.io.sample_file import write_crystal
+from polystrain.io.samples.sample_file import write_crystal
 from polystrain.io.text import number, plain
 from polystrain.report.constants import constants_report
 

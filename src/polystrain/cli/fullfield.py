@@ -13,8 +13,8 @@ from polystrain.cli.material import Material, SampleOptions, describe_sample, lo
 from polystrain.cli.options import Group, Hkl, LoadOptions, PhaseName, describe_load, refuse
 from polystrain.cli.peaks import PeakOptions, ReflectionCount, ScanOptions
 from polystrain.cli.values import parse_numbers
-from polystrain.io.voxel_map import read_voxel_map
-from polystrain.io.vtk import VTK_SUFFIX, write_vtk
+from polystrain.io.fields.voxel_map import read_voxel_map
+from polystrain.io.fields.vtk import VTK_SUFFIX, write_vtk
 from polystrain.mechanics.fft import TOLERANCE
 from polystrain.polycrystal.full_field.comparison import compare
 from polystrain.polycrystal.full_field.field import FullField, full_field

@@ -15,7 +15,7 @@ from polystrain.cli.texture_options import TextureOptions, looks_like_path
 from polystrain.cli.values import parse_numbers
 from polystrain.crystal.crystal import Crystal
 from polystrain.errors import InputError, warn
-from polystrain.io import library
+from polystrain.io.crystals import library
 from polystrain.io.text import decode, numbers
 from polystrain.mechanics.phase import Phase
 from polystrain.polycrystal.sample import Polycrystal
@@ -23,7 +23,7 @@ from polystrain.report.peaks import phase_name
 from polystrain.texture.texture import Texture
 
 if TYPE_CHECKING:
-    from polystrain.io.texture_files.ebsd import EbsdMap
+    from polystrain.io.textures.ebsd.map import EbsdMap
 
 MATERIAL_HELP = (
     "A library name (steel-316), a stiffness file, a sample file (.toml), constants in GPa "
@@ -94,7 +94,7 @@ def load_phases(material: str, options: CrystalOptions) -> Sequence[Phase]:
     own = options.given(*CrystalOptions.names())
     if not material.lower().endswith(".toml"):
         return [Phase(_read_crystal(material, options, own))]
-    from polystrain.io.sample_file import read_sample
+    from polystrain.io.samples.sample_file import read_sample
 
     first, *others = read_sample(material).phases
     if others:
@@ -139,7 +139,7 @@ def _read_crystal(material: str, options: CrystalOptions, own: list[str]) -> Cry
     )
     if not (is_file or is_typed or looks_like_path(material)):
         return library.material(material)  # which suggests a name
-    from polystrain.io.stiffness_files.read import parse_crystal, read_crystal
+    from polystrain.io.crystals.read import parse_crystal, read_crystal
 
     if is_file or not is_typed:
         return _built(partial(read_crystal, material, unit=options.unit), options)
@@ -150,7 +150,7 @@ def _read_crystal(material: str, options: CrystalOptions, own: list[str]) -> Cry
 def _amended(crystal: Crystal, options: CrystalOptions, own: list[str]) -> Crystal:
     if not own:
         return crystal
-    from polystrain.io.stiffness_files.read import amend
+    from polystrain.io.crystals.read import amend
 
     refuse(options.given("--unit"), "it is the unit of typed constants or of a stiffness file")
     return _built(partial(amend, crystal), options)
@@ -173,7 +173,7 @@ def _built(build: Callable[..., Crystal], options: CrystalOptions) -> Crystal:
 
 def _mapped(phases: Sequence[Phase], options: SampleOptions) -> MappedSample:
     """Give each phase its points of a map: those of its name, or else those of its crystal."""
-    from polystrain.io.texture_files.read import read_ebsd
+    from polystrain.io.textures.read import read_ebsd
 
     if options.texture is None or not os.path.exists(options.texture):  # noqa: PTH110
         if len(phases) > 1 and options.texture is not None:

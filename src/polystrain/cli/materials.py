@@ -10,7 +10,7 @@ from polystrain.cli.material import CrystalOptions, describe_sample, load_phases
 from polystrain.cli.options import refuse
 from polystrain.cli.peaks import PeakOptions
 from polystrain.errors import InputError
-from polystrain.io import library
+from polystrain.io.crystals import library
 from polystrain.polycrystal.sample import Polycrystal
 from polystrain.report.materials import catalogue_report, crystal_report
 

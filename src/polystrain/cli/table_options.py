@@ -9,9 +9,9 @@ from polystrain.cli.options import panel
 from polystrain.errors import InputError
 from polystrain.fitting.measured_decs import MeasuredDECs
 from polystrain.fitting.measurements import Measurements
-from polystrain.io.columns.reading import Options, Reading
-from polystrain.io.diffraction_constants import constants_in, holds_constants
-from polystrain.io.measurements import measurements_in
+from polystrain.io.measurements.diffraction_constants import constants_in, holds_constants
+from polystrain.io.measurements.read import measurements_in
+from polystrain.io.measurements.reading import Options, Reading
 
 assumed, _option = panel("Assumptions"), panel("Reading the table")
 Residuals = Annotated[bool, output_option(None, "Add a table of every row.", "--residuals")]

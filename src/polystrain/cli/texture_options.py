@@ -78,7 +78,7 @@ class TextureOptions(Group):
         """What --texture names, as it is read."""
         text = self.texture
         if text is not None and _is_file(text):
-            from polystrain.io.texture_files.read import read_texture
+            from polystrain.io.textures.read import read_texture
 
             refuse(self.given("--spread"), "it is for an ideal texture; a file has --half-width")
             keywords = {name: getattr(self, f"texture_{name}") for name in _READER}

@@ -23,7 +23,7 @@ from polystrain.texture.texture import Texture
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from polystrain.io.texture_files.ebsd import EbsdMap
+    from polystrain.io.textures.ebsd.map import EbsdMap
 
 _SHOWN = 10
 _PIXELS = 700
@@ -42,7 +42,7 @@ def plot_ebsd_map(ebsd: "EbsdMap", values: ArrayLike, *, label: str = "") -> "Fi
     label
         What the values are, with their unit.
     """
-    from polystrain.io.texture_files.ebsd import EbsdMap
+    from polystrain.io.textures.ebsd.map import EbsdMap
 
     if not isinstance(ebsd, EbsdMap) or np.shape(values) != ebsd.x.shape:
         raise InputError("Give a map from read_ebsd, and one value for each of its points.")

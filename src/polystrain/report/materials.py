@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from polystrain.crystal.crystal import Crystal
-from polystrain.io.library import Entry, material
+from polystrain.io.crystals.library import Entry, material
 from polystrain.polycrystal.sample import Polycrystal
 from polystrain.report.moduli import constant_columns, matrix_table
 from polystrain.report.peaks import (

@@ -1,1 +1,0 @@
-"""From a file to rows of cells, and from cells to numbers and units."""

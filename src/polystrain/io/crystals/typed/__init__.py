@@ -1,0 +1,1 @@
+"""Constants as people type or paste them."""

@@ -1,0 +1,1 @@
+"""Voxel maps to read, and full fields to write."""

@@ -1,0 +1,1 @@
+"""From the cells of columns to the values of each quantity."""

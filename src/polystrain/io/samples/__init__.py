@@ -1,0 +1,1 @@
+"""The sample file, which is our own format."""

@@ -1,0 +1,1 @@
+"""EBSD maps, one module a vendor's format."""

@@ -1,0 +1,94 @@
+"""Oxford Instruments (HKL Channel) .ctf maps."""
+
+import re
+from contextlib import suppress
+
+from polystrain.crystal import frames
+from polystrain.crystal.lattice import Lattice
+from polystrain.crystal.symmetry import find_space_group, laue_class_of
+from polystrain.errors import InputError
+from polystrain.io import text
+from polystrain.io.textures.ebsd.map import MapPhase, Scan, monoclinic_class
+from polystrain.io.textures.options import Options
+from polystrain.io.textures.source import Block, Source
+
+_LAUE = ("-1", "2/m", "mmm", "4/m", "4/mmm", "-3", "-3m", "6/m", "6/mmm", "m-3", "m-3m")
+_COLUMNS = ("phase", "euler1", "euler2", "euler3", "x", "y")
+_GAP = r'[\s;,"]+'
+_MARK = re.compile(r'^[ \t"]*(?:Channel[ \t]+Text[ \t]+File|JobMode\b|XCells\b)', re.I | re.M)
+_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_TRIPLE = r"\s*;\s*".join([_NUMBER] * 3)
+_CELL = re.compile(rf'[\s"]*{_TRIPLE}{_GAP}{_TRIPLE}[ "]*(.*)')
+# The name, the Laue class and the space group: between tabs, or else by their look.
+_TABBED = re.compile(r'\t([^\t]*)\t[ "]*(\d\d?)[ "]*(?:$|\t[ "]*(\d*))')
+_LOOSE = re.compile(rf"(.{{0,200}}?){_GAP}(\d\d?)(?:{_GAP}(\d+)\b|[\s;,\"]*$)")
+
+
+def is_ctf(source: Source) -> bool:
+    """Whether the file has the header of this format."""
+    return bool(_MARK.search(source.head))
+
+
+def read_ctf(source: Source, options: Options, *, positions: bool) -> Scan:
+    """The phases and points of the file."""
+    counts: dict[str, float] = {}
+    phases: list[MapPhase] = []
+    for place, line in source.rows():
+        words = re.split(_GAP, line.lower().strip(' \t;,"'))
+        if "euler1" in words:
+            break
+        if "phases" in counts:
+            phases.append(_phase(source, place, line, len(phases) + 1))
+        elif len(words) == 2 and (count := text.number(words[1])) is not None:
+            counts[words[0]] = count
+    else:
+        message = "The line that names the columns (Phase, X, Y, ..., Euler1) is missing."
+        raise source.error(len(source.content), message)
+    if len(phases) != counts.get("phases") or not phases:
+        message = "The line Phases above must give the number of phases, and one line each follow."
+        raise source.error(place, message)
+    if "euler1" in (tabbed := [name.strip(' "') for name in line.lower().strip().split("\t")]):
+        words = list(filter(None, tabbed)) if len(tabbed) >= len(_COLUMNS) else words
+    if missing := [name for name in _COLUMNS if name not in words]:
+        raise source.error(place, f"There is no column {missing[0].capitalize()}; mend the line.")
+    block = Block(source, source.next_line(place))
+    if block.width != len(words):
+        message = f"This row has {block.width} columns, and {len(words)} are named; mend the file."
+        raise block.error(0, message)
+    columns = block.columns([words.index(name) for name in _COLUMNS[: 6 if positions else 4]])
+    cells = counts.get("xcells", 0) * counts.get("ycells", 0) * counts.get("zcells", 1)
+    return Scan(
+        "Oxford map",
+        block,
+        phases,
+        dict.fromkeys((phase.number for phase in phases), frames.X_ALONG_A_STAR),
+        "degrees",
+        cells or counts.get("nomeas"),
+        columns[4:],
+        columns[1:4],
+        columns[0],
+        columns[0] != 0,
+    )
+
+
+def _phase(source: Source, place: int, line: str, number: int) -> MapPhase:
+    cell = _CELL.match(line[:1000])
+    rest = cell and (_TABBED.match(cell[7]) or _LOOSE.match(cell[7]))
+    if not (cell and rest and 1 <= int(rest[2]) <= len(_LAUE)):
+        raise source.error(
+            place,
+            "Expected a phase (a;b;c, alpha;beta;gamma, name, Laue class from 1 to 11, space "
+            "group) or the names of the columns.",
+        )
+    try:
+        lattice = Lattice(*(float(value.replace(",", ".")) for value in cell.groups()[:6]))
+    except InputError as error:
+        raise source.error(place, str(error)) from None
+    symmetry = _LAUE[int(rest[2]) - 1]
+    if symmetry == "2/m":
+        symmetry = monoclinic_class(lattice, symmetry)
+    elif symmetry == "-3m":
+        with suppress(InputError):  # the space group is often 0
+            if laue_class_of(find_space_group(rest[3] or 0)).name == "-31m":
+                symmetry = "-31m"
+    return MapPhase(number, rest[1].strip(' \t;,"') or f"phase {number}", symmetry, lattice)
