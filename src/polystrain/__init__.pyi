@@ -20,19 +20,19 @@ from .mechanics.bounds import hashin_shtrikman
 from .mechanics.ellipsoid import Ellipsoid
 from .mechanics.eshelby import eshelby_tensor, hill_tensor
 from .mechanics.models import MODELS
+from .plots.distribution import plot_distribution
+from .plots.ebsd_map import plot_ebsd_map
+from .plots.inverse_pole_figure import plot_inverse_pole_figure
+from .plots.pole_figure import plot_pole_figure, plot_strain_pole_figure
+from .plots.sin2psi import plot_sin2psi
+from .plots.stress.fit import plot_stress
+from .plots.young_modulus import plot_young_modulus
 from .polycrystal.dec import DEC
 from .polycrystal.distribution import Distribution
 from .polycrystal.full_field.field import FullField, full_field
 from .polycrystal.full_field.voxel_map import VoxelMap
 from .polycrystal.sample import Phase, Polycrystal
 from .polycrystal.solution import Solution
-from .report.distributions import plot_distribution
-from .report.ebsd_map import plot_ebsd_map
-from .report.inverse_pole_figure import plot_inverse_pole_figure
-from .report.modulus_plot import plot_young_modulus
-from .report.pole_plots import plot_pole_figure, plot_strain_pole_figure
-from .report.scan_plots import plot_sin2psi
-from .report.stress_map import plot_stress
 from .tensors.directions import direction
 from .tensors.stiffness import Stiffness
 from .texture.averages import conductivity_means, orientation_average, power_mean

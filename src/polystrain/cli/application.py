@@ -62,7 +62,7 @@ def application(verbs: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_polystrain)
     for verb in verbs:
-        app.command(verb)(_command(getattr(import_module(f"polystrain.cli.{verb}"), verb)))
+        app.command(verb)(_command(getattr(import_module(f"polystrain.jobs.{verb}.job"), verb)))
     return app
 
 

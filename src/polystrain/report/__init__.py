@@ -1,1 +1,1 @@
-"""Tables, plots and the HTML report."""
+"""Results as tables, and their forms: screen, CSV, workbook, JSON and HTML."""

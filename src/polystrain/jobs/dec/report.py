@@ -1,0 +1,101 @@
+"""The reports of the verb `dec`: diffraction constants, and stress factors."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from polystrain.arrays import Array
+from polystrain.jobs.columns import (
+    DEC_COLUMNS,
+    SamplePeak,
+    Solutions,
+    dec_columns,
+    model_notes,
+    naming_columns,
+    peak_name,
+    position_columns,
+    sample_of,
+    scan_columns,
+    shown_scan,
+)
+from polystrain.plots.drawing.panels import Curve, Panel, panel_figure
+from polystrain.plots.drawing.style import quietly
+from polystrain.plots.sin2psi import factor_figure
+from polystrain.polycrystal.solution import Solution
+from polystrain.report.tables import Column, Report, Table, stacked, tensor_columns
+from polystrain.tensors.directions import direction
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def dec_report(
+    solutions: Solutions, peaks: Sequence[SamplePeak], wavelength: float | None
+) -> Report:
+    """The diffraction elastic constants of each peak of an isotropic sample."""
+    blocks = (_constants(s, peak, wavelength) for s in solutions.values() for peak in peaks)
+    notes = model_notes(solutions)
+    table = Table("constants", "Diffraction elastic constants", stacked(blocks), notes, index=3)
+    shown = [table]
+    if len(solutions) > 1:
+        shown = [
+            replace(table.side_by_side(key, "two_theta"), title=label, notes=notes * (label == "ν"))
+            for key, (label, _, _) in DEC_COLUMNS.items()
+        ]
+    return Report(
+        [table],
+        shown=[shown_scan(each, solutions) for each in shown],
+        figure=partial(_by_reflection, solutions, peaks, table),
+    )
+
+
+def factor_report(
+    solutions: Solutions,
+    peaks: Sequence[SamplePeak],
+    phi: Array,
+    psi: Array,
+    wavelength: float | None,
+) -> Report:
+    """The stress factors of each peak in each direction."""
+    blocks = []
+    for solution in solutions.values():
+        for peak in peaks:
+            factors = solution.stress_factors(peak.hkl, direction(phi, psi), phase=peak.phase)
+            *lead, density = scan_columns(solution, peak, phi, psi)
+            place = position_columns(
+                solution.sample.phases[peak.phase].crystal, peak.hkl, wavelength
+            )
+            blocks += [[*lead, *place, *tensor_columns("f", "F", factors, "1/TPa", ".3f"), density]]
+    notes = [
+        "Lattice strain is the sum of Fij σij over all nine ij, so each shear counts twice.",
+        *model_notes(solutions),
+    ]
+    table = Table("stress_factors", "Stress factors", stacked(blocks), notes, index=5)
+    return Report(
+        [table],
+        shown=[shown_scan(table, solutions, "d0")],
+        figure=partial(quietly, factor_figure, solutions, peaks, phi, psi),
+    )
+
+
+def _constants(solution: Solution, peak: SamplePeak, wavelength: float | None) -> list[Column]:
+    dec = solution.dec(peak.hkl, phase=peak.phase)
+    return [
+        Column("model", [solution.model]),
+        *naming_columns(solution.sample, peak),
+        *position_columns(solution.sample.phases[peak.phase].crystal, peak.hkl, wavelength),
+        *dec_columns([dec]),
+    ]
+
+
+def _by_reflection(solutions: Solutions, peaks: Sequence[SamplePeak], table: Table) -> "Figure":
+    names = [peak_name(sample_of(solutions), peak) for peak in peaks]
+    panels = []
+    for column in (table["s1"], table["half_s2"]):
+        values = np.reshape(column.values, (len(solutions), -1))
+        curves = [Curve(model, names, y) for model, y in zip(solutions, values, strict=True)]
+        panels.append(Panel("", f"{column.heading} ({column.unit})", curves))
+    return panel_figure(panels, "Reflection")

@@ -1,0 +1,1 @@
+"""The verb `fit`: single-crystal constants from lattice strains or diffraction constants."""

@@ -1,0 +1,132 @@
+"""The report of the verb `fit`: elastic constants with errors, and how well they match the data."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from polystrain.fitting.constants.fit import ConstantsFit
+from polystrain.fitting.constants.observations import LoadedStrains
+from polystrain.fitting.measured_decs import UNITS
+from polystrain.jobs.columns import model_notes
+from polystrain.plots.constants_fit import fit_figure, peak_labels
+from polystrain.report.tables import STRAIN, Column, Report, Table, stacked, tensor_columns
+from polystrain.tensors.directions import angles
+
+_PURE_NUMBERS = ("poisson", "zener")
+
+
+def constants_report(fits: Mapping[str, ConstantsFit], *, with_rows: bool) -> Report:
+    """The fit of each model. The table of every value is shown only `with_rows`."""
+    each = fits.values()
+    notes = [
+        f"Not determined with the {model} model: {'; '.join(fit.undetermined)}."
+        for model, fit in fits.items()
+        if fit.undetermined
+    ]
+    constants = Table("constants", "Elastic constants", stacked(map(_constants, each)), notes, 2)
+    title = "Derived from them; the moduli are Hill averages of the crystal"
+    derived = Table("derived", title, stacked(map(_derived, each)), index=2)
+    covariance = Table("covariance", "Covariance", stacked(map(_covariance, each)), index=2)
+    correlation = Table("correlation", "Correlation", stacked(map(_correlation, each)), index=2)
+    rows = Table("residuals", "Every value", stacked(map(_rows, each)), index=2)
+    quality = _quality(fits)
+    correlated = (
+        len(fits) == 1 and sum(error > 0 for fit in each for error in fit.error.values()) > 1
+    )
+    shown = [constants, derived, *[correlation] * correlated, quality, *[rows] * with_rows]
+    return Report(
+        [constants, derived, covariance, correlation, quality, rows],
+        shown=[_for_the_eye(table) for table in shown],
+        figure=partial(fit_figure, fits),
+    )
+
+
+def _for_the_eye(table: Table) -> Table:
+    """Without the columns that say nothing; but an undetermined value is worth saying."""
+    if table.key == "constants" and not np.any(table["fixed"].values):
+        table = table.only("value", "error")
+    if table.key not in ("constants", "derived"):
+        return table.tidied("model")
+    several = len(set(table["model"].values)) > 1
+    return table if several else replace(table, columns=table.columns[1:], index=1)
+
+
+def _constants(fit: ConstantsFit) -> list[Column]:
+    return [
+        Column("model", [fit.solution.model]),
+        Column("constant", list(fit.constants)),
+        Column("value", list(fit.constants.values()), "GPa", ".2f", missing="undetermined"),
+        Column("error", list(fit.error.values()), "GPa", ".2f", "±"),
+        Column("fixed", [name in fit.fixed for name in fit.constants]),
+    ]
+
+
+def _derived(fit: ConstantsFit) -> list[Column]:
+    return [
+        Column("model", [fit.solution.model]),
+        Column("quantity", list(fit.derived)),
+        Column("value", list(fit.derived.values()), format="#.4g", missing="undetermined"),
+        Column("error", list(fit.derived_error.values()), format=".2g", label="±"),
+        Column("unit", ["" if name in _PURE_NUMBERS else "GPa" for name in fit.derived]),
+    ]
+
+
+def _covariance(fit: ConstantsFit) -> list[Column]:
+    columns = zip(fit.constants, fit.covariance, strict=True)
+    return [*_constants(fit)[:2], *(Column(name, row, "GPa²", ".4g") for name, row in columns)]
+
+
+def _correlation(fit: ConstantsFit) -> list[Column]:
+    errors = np.array([error or np.nan for error in fit.error.values()])
+    columns = zip(fit.constants, fit.covariance / np.outer(errors, errors), strict=True)
+    return [*_constants(fit)[:2], *(Column(name, row, format=".3f") for name, row in columns)]
+
+
+def _quality(fits: Mapping[str, ConstantsFit]) -> Table:
+    each = fits.values()
+    columns = [
+        Column("model", list(fits)),
+        Column("values", [np.count_nonzero(fit._data.weights) for fit in each]),
+        Column(
+            "degrees_of_freedom",
+            [fit.degrees_of_freedom for fit in each],
+            label="degrees of freedom",
+        ),
+        Column("reduced_chi_square", [f.reduced_chi_square for f in each], "", ".3g", "reduced χ²"),
+    ]
+    notes = list(model_notes({model: fit.solution for model, fit in fits.items()}))
+    data = next(iter(each))._data
+    if not data.stated and any(fit.degrees_of_freedom > 0 for fit in each):
+        notes.append("The data have no errors, so those of the constants come from the scatter.")
+    if isinstance(data, LoadedStrains) and data.fits_d0:
+        notes.append("The zero of the strains (d0) is fitted too.")
+    return Table("quality", "Quality of the fit", columns, notes)
+
+
+def _rows(fit: ConstantsFit) -> list[Column]:
+    data, used = fit._data, fit._data.weights > 0
+    fitted = data.predict(fit.solution)
+    measured = data.without_offsets(fitted)
+    errors = 1 / data.weights[used] if data.stated else [np.nan]
+    if isinstance(data, LoadedStrains):
+        unit, form, (phi, psi) = STRAIN, ".1f", angles(data.directions[used])
+        loads = tensor_columns("s", "σ", data.load[used], "MPa")
+        what = [
+            Column("phi", phi, "deg", ".4g", "φ"),
+            Column("psi", psi, "deg", ".4g", "ψ"),
+            *(column for column in loads if np.any(column.values)),
+        ]
+    else:
+        unit, form, names = "", ".4g", data.quantity[used]
+        what = [Column("quantity", names), Column("unit", [UNITS[name] for name in names])]
+    return [
+        Column("model", [fit.solution.model]),
+        Column("hkl", np.array(peak_labels(fit))[data.peak[used]]),
+        *what,
+        Column("measured", measured[used], unit, form),
+        Column("error", errors, unit, form, "±"),
+        Column("fitted", fitted[used], unit, form),
+        Column("residual", (measured - fitted)[used], unit, form),
+    ]

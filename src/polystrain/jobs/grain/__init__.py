@@ -1,0 +1,1 @@
+"""The verb `grain`: strain and stress in single grains, and their distribution."""

@@ -1,0 +1,1 @@
+"""The verb `materials`: what the library holds, and what was read of a material."""

@@ -1,0 +1,83 @@
+"""The reports of the verb `materials`: the library's catalogue, and one crystal in full."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from polystrain.crystal.crystal import Crystal
+from polystrain.io.crystals.library import Entry, material
+from polystrain.jobs.columns import (
+    SamplePeak,
+    has_size,
+    naming_columns,
+    phase_name,
+    position_columns,
+)
+from polystrain.jobs.moduli.report import constant_columns, matrix_table
+from polystrain.polycrystal.sample import Polycrystal
+from polystrain.report.tables import Column, Report, Table, stacked, tensor_columns
+from polystrain.tensors import mandel
+
+_CELL = {"a": "a", "b": "b", "c": "c", "alpha": "α", "beta": "β", "gamma": "γ"}
+
+
+def catalogue_report(entries: Sequence[Entry]) -> Report:
+    """A row for each of the library's `entries`."""
+    blocks = [
+        [
+            Column("name", [entry.name]),
+            Column("description", [entry.description]),
+            Column("aliases", [", ".join(entry.aliases)]),
+            *_crystal_columns(material(entry.name)),
+        ]
+        for entry in entries
+    ]
+    notes = ["polystrain materials NAME shows the constants, their source and the other names."]
+    table = Table("materials", f"{len(entries)} in the library", stacked(blocks))
+    return Report([table], shown=[replace(table.only("description", "space_group"), notes=notes)])
+
+
+def crystal_report(
+    sample: Polycrystal, peaks: Sequence[SamplePeak], wavelength: float | None
+) -> Report:
+    """The constants, the cell and the reflections of each phase's crystal."""
+    crystals = {phase_name(sample, n): phase.crystal for n, phase in enumerate(sample.phases)}
+    blocks = [[Column("name", [name]), *_crystal_columns(c)] for name, c in crystals.items()]
+    table = Table("materials", "Crystal", stacked(blocks))
+    said = ["name", "phase"] * (len(crystals) == 1)
+    shown = [matrix_table(f"Stiffness of {name}", c.stiffness) for name, c in crystals.items()]
+    expansion = [f"expansion{ij}" for ij in mandel.COMPONENTS]
+    for title, keys in {"Cell": ["space_group", *_CELL], "Thermal expansion": expansion}.items():
+        if not all(table[key].is_empty for key in keys):
+            shown.append(replace(table.only(*keys), title=title).tidied(*said))
+    if not peaks:
+        return Report([table], shown=shown)
+    blocks = [
+        [
+            *naming_columns(sample, peak),
+            Column("multiplicity", [crystal.multiplicity(peak.hkl)]),
+            *position_columns(crystal, peak.hkl, wavelength),
+        ]
+        for peak in peaks
+        for crystal in [sample.phases[peak.phase].crystal]
+    ]
+    reflections = Table("reflections", "Reflections", stacked(blocks), index=2)
+    return Report([table, reflections], shown=[*shown, reflections.tidied(*said)])
+
+
+def _crystal_columns(crystal: Crystal) -> list[Column]:
+    cell = [getattr(crystal.lattice, key) if has_size(crystal) else np.nan for key in _CELL]
+    expansion = np.full((3, 3), np.nan) if crystal.expansion is None else crystal.expansion
+    return [
+        Column("system", [crystal._laue.system]),
+        Column("symmetry", [crystal.symmetry]),
+        Column("space_group", [crystal.space_group]),
+        *(
+            Column(key, [value], "Å" if len(key) == 1 else "deg", label=label)
+            for (key, label), value in zip(_CELL.items(), cell, strict=True)
+        ),
+        *constant_columns(crystal.stiffness),
+        *tensor_columns("expansion", "α", expansion, "1/K", ".4g"),
+        Column("source", [crystal.source]),
+    ]

@@ -1,0 +1,1 @@
+"""The verb `moduli`: the stiffness of a polycrystal, its bounds and its anisotropy."""

@@ -1,0 +1,121 @@
+"""The report of the verb `moduli`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from polystrain.arrays import Array
+from polystrain.jobs.columns import Solutions, phase_name, sample_of
+from polystrain.jobs.moduli.directional import anisotropy_table
+from polystrain.mechanics.bounds import hashin_shtrikman
+from polystrain.plots.young_modulus import young_figure
+from polystrain.polycrystal.sample import Polycrystal
+from polystrain.polycrystal.solution import Solution
+from polystrain.report.tables import Column, Report, Table, stacked, tensor_columns
+from polystrain.tensors import mandel
+from polystrain.tensors.stiffness import Stiffness
+from polystrain.texture.averages import power_mean
+
+_MODULI = {
+    "bulk": ("K", "GPa", ".3f"),
+    "shear": ("G", "GPa", ".3f"),
+    "young": ("E", "GPa", ".3f"),
+    "poisson": ("ν", "", ".4f"),
+    "lame": ("λ", "GPa", ".3f"),
+}
+_UPPER = [(i, j) for i in range(6) for j in range(i, 6)]
+
+
+def moduli_report(solutions: Solutions, powers: Sequence[float], directions: Table) -> Report:
+    """The models' moduli beside the p-means and the bounds, and the anisotropy."""
+    sample = sample_of(solutions)
+    rows = _estimates(solutions, powers)
+    notes = [
+        "Residual: the share by which the grains' mean strain falls short of the applied one.",
+        *["K, G, E, ν and λ are the Hill averages of the anisotropic stiffness below."]
+        * (not sample.is_isotropic),
+    ]
+    blocks = [[Column("model", [name]), *_columns(row)] for name, row in rows.items()]
+    table = Table("moduli", "Moduli of the polycrystal, and bounds", stacked(blocks), notes)
+
+    crystals = {phase_name(sample, n): p.crystal.stiffness for n, p in enumerate(sample.phases)}
+    bodies = {f"{name}, single crystal": stiffness for name, stiffness in crystals.items()}
+    shown = [table.only(*_MODULI, "residual").tidied()]
+    if not sample.is_isotropic:
+        bodies |= {f"polycrystal, {model}": s.stiffness for model, s in solutions.items()}
+        shown += [
+            matrix_table(f"Stiffness in sample axes, {model}", s.stiffness)
+            for model, s in solutions.items()
+        ]
+    if _has_expansion(sample):
+        shown.append(_shown_expansion(table, len(solutions), sample.is_isotropic))
+    anisotropy = anisotropy_table(bodies)
+    return Report(
+        [table, anisotropy, directions],
+        shown=[*shown, anisotropy.tidied(), directions.tidied()],
+        figure=partial(young_figure, bodies),
+    )
+
+
+def constant_columns(stiffness: Stiffness) -> list[Column]:
+    """The 21 constants of the Voigt matrix."""
+    voigt = stiffness.voigt
+    voigt[np.abs(voigt) < 1e-12 * voigt.max()] = 0.0
+    names = {f"{i + 1}{j + 1}": voigt[i, j] for i, j in _UPPER}
+    return [Column(f"c{ij}", [value], "GPa", ".3f", f"C{ij}") for ij, value in names.items()]
+
+
+def _estimates(solutions: Solutions, powers: Sequence[float]) -> Mapping[str, Solution | Stiffness]:
+    """The models and the p-means, then those bounds that hold for this sample."""
+    sample = sample_of(solutions)
+    first = sample.phases[0]
+    rows: dict[str, Solution | Stiffness] = dict(solutions)
+    rows |= {f"p-mean {p:g}": power_mean(first.crystal, p, texture=first.texture) for p in powers}
+    rows["reuss"] = solutions.get("reuss") or sample.solve("reuss")
+    if sample.is_isotropic and len(sample.phases) == 1:
+        bounds = hashin_shtrikman(first.crystal)._asdict()
+        rows |= {f"hashin-shtrikman-{side}": bound for side, bound in bounds.items()}
+    rows["voigt"] = solutions.get("voigt") or sample.solve("voigt")
+    return rows
+
+
+def _columns(estimate: Solution | Stiffness) -> list[Column]:
+    residual, expansion = np.nan, np.full((3, 3), np.nan)
+    if isinstance(estimate, Solution):
+        residual = estimate.residual
+        expansion = estimate.expansion if _has_expansion(estimate.sample) else expansion
+        estimate = estimate.stiffness
+    return [
+        *(
+            Column(key, [getattr(estimate, key)], unit, form, label)
+            for key, (label, unit, form) in _MODULI.items()
+        ),
+        Column("residual", [residual], format=".4f"),
+        *constant_columns(estimate),
+        *tensor_columns("expansion", "α", expansion, "1/K", ".3e"),
+    ]
+
+
+def _has_expansion(sample: Polycrystal) -> bool:
+    return all(phase.crystal.expansion is not None for phase in sample.phases)
+
+
+def _shown_expansion(table: Table, models: int, is_isotropic: bool) -> Table:
+    keys = [f"expansion{ij}" for ij in mandel.COMPONENTS[: 1 if is_isotropic else 6]]
+    columns = [replace(table["model"], values=table["model"].values[:models])]
+    for column in map(table.__getitem__, keys):
+        scaled: Array = 1e6 * np.asarray(column.values[:models])
+        label = "α" if is_isotropic else column.label
+        columns.append(Column(column.key, scaled, "1e-6/K", ".3f", label))
+    return Table("expansion", "Thermal expansion", columns)
+
+
+def matrix_table(title: str, stiffness: Stiffness) -> Table:
+    """The Voigt matrix, for the eye."""
+    columns = [
+        Column(ij, values, "GPa", ".3f")
+        for ij, values in zip(mandel.COMPONENTS, stiffness.voigt.T, strict=True)
+    ]
+    return Table("stiffness", title, [Column("", mandel.COMPONENTS), *columns])

@@ -1,0 +1,216 @@
+"""From MATERIAL and the options that describe it to a `Polycrystal`."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+import typer
+
+from polystrain.crystal.crystal import Crystal
+from polystrain.errors import InputError, warn
+from polystrain.io.crystals import library
+from polystrain.io.text import decode, numbers
+from polystrain.jobs.columns import phase_name
+from polystrain.jobs.requests.load import Group, panel, refuse
+from polystrain.jobs.requests.texture import TextureOptions, looks_like_path
+from polystrain.jobs.requests.values import parse_numbers
+from polystrain.mechanics.phase import Phase
+from polystrain.polycrystal.sample import Polycrystal
+from polystrain.texture.texture import Texture
+
+if TYPE_CHECKING:
+    from polystrain.io.textures.ebsd.map import EbsdMap
+
+MATERIAL_HELP = (
+    "A library name (steel-316), a stiffness file, a sample file (.toml), constants in GPa "
+    "(c11=210,c12=130,c44=120), or a 6x6 matrix in quotes; - reads it from standard input."
+)
+Material = Annotated[str, typer.Argument(metavar="MATERIAL", help=MATERIAL_HELP)]
+MaterialOption = Annotated[
+    str | None, typer.Option("--material", metavar="MATERIAL", help=MATERIAL_HELP)
+]
+
+
+_crystal = panel("Crystal")
+
+
+@dataclass(frozen=True)
+class CrystalOptions(Group):
+    """What MATERIAL leaves unsaid of its crystal, or says otherwise."""
+
+    cell: Annotated[str | None, _crystal("Å", "The cell: a, or a,c, a,b,c or a,b,c,α,β,γ.")] = None
+    cif: Annotated[Path | None, _crystal("FILE", "A CIF with the cell and space group.")] = None
+    space_group: Annotated[
+        str | None, _crystal("SYMBOL", "Symbol or number; tells which reflections are allowed.")
+    ] = None
+    symmetry: Annotated[
+        str | None, _crystal("NAME", "Laue class, point group or crystal system.")
+    ] = None
+    unit: Annotated[
+        str | None, _crystal("UNIT", "Unit of the constants given (GPa, MPa, Pa, kbar, 1/TPa).")
+    ] = None
+    expansion: Annotated[
+        str | None, _crystal("1/K", "Thermal expansion in crystal axes: 1, 3 or 6 values.")
+    ] = None
+    tolerance: Annotated[
+        float | None,
+        _crystal("SHARE", "How far a constant may break the symmetry; 0.02 by default."),
+    ] = None
+
+
+@dataclass(frozen=True)
+class SampleOptions(TextureOptions, CrystalOptions):
+    """What MATERIAL leaves unsaid, or says otherwise."""
+
+
+class MappedSample(NamedTuple):
+    """A sample whose textures are an EBSD map. `points`: each phase's number there, and points."""
+
+    sample: Polycrystal
+    ebsd: "EbsdMap"
+    points: list[tuple[int, Texture]]
+
+
+def load_sample(material: str, options: SampleOptions) -> Polycrystal:
+    """The sample that MATERIAL and its options describe."""
+    phases = load_phases(material, options)
+    if len(phases) > 1 and options.is_textured():
+        return _mapped(phases, options).sample
+    texture = options.read_texture(phases[0].crystal)
+    return _assembled(phases, [texture or phase.texture for phase in phases], options)
+
+
+def load_mapped_sample(material: str, options: SampleOptions) -> MappedSample:
+    """The sample, with the EBSD map that --texture names."""
+    return _mapped(load_phases(material, options), options)
+
+
+def load_phases(material: str, options: CrystalOptions) -> Sequence[Phase]:
+    """The phases of MATERIAL, with their crystals amended by the options."""
+    own = options.given(*CrystalOptions.names())
+    if not material.lower().endswith(".toml"):
+        return [Phase(_read_crystal(material, options, own))]
+    from polystrain.io.samples.sample_file import read_sample
+
+    first, *others = read_sample(material).phases
+    if others:
+        refuse(own, f"{material} has several phases; say it there, for each phase")
+    crystal = _amended(first.crystal, options, own)
+    return [Phase(crystal, first.fraction, first.texture, first.shape, first.name), *others]
+
+
+def phase_index(sample: Polycrystal, name: str | None) -> int:
+    """The phase that the value of --phase names; None will do if there is only one."""
+    is_number = name and name.isdecimal() and all(phase.name != name for phase in sample.phases)
+    return sample._phase_index(int(name) if name and is_number else name)
+
+
+def describe_sample(sample: Polycrystal) -> dict[str, list[str]]:
+    """The facts of a report that say what the sample is, and where its constants come from."""
+    several = len(sample.phases) > 1
+    facts: dict[str, list[str]] = {"material": [], "source": [], "texture": [], "grain_shape": []}
+    for number, phase in enumerate(sample.phases):
+        crystal, texture, name = phase.crystal, phase.texture, phase_name(sample, number)
+        lead = f"{name}: " * several
+        share = f" (phase {number}, {100 * phase.fraction:.4g} %)" * several
+        constants = ", ".join(f"{k.upper()} {value:.6g}" for k, value in crystal.constants.items())
+        kernel = f"; kernel for diffraction: {texture.kernel}" * bool(texture.kernel)
+        facts["material"] += [
+            f"{name}{share}, {crystal._laue.system} {crystal.symmetry}: {constants} GPa"
+        ]
+        facts["source"] += [lead + crystal.source] * bool(crystal.source)
+        facts["texture"] += [lead + texture.description + kernel]
+        facts["grain_shape"] += [lead + ("spheres" if phase.shape._is_sphere else str(phase.shape))]
+    return facts
+
+
+def _read_crystal(material: str, options: CrystalOptions, own: list[str]) -> Crystal:
+    is_file = os.path.exists(material) and not Path(material).is_dir()  # noqa: PTH110
+    if library.find(material):
+        if is_file:
+            warn(f"{material} is taken from the library. For the file, write ./{material}.")
+        return _amended(library.material(material), options, own)
+    is_typed = (
+        material == "-" or "=" in material or "\n" in material or len(numbers(material) or ()) > 1
+    )
+    if not (is_file or is_typed or looks_like_path(material)):
+        return library.material(material)  # which suggests a name
+    from polystrain.io.crystals.read import parse_crystal, read_crystal
+
+    if is_file or not is_typed:
+        return _built(partial(read_crystal, material, unit=options.unit), options)
+    text = decode(sys.stdin.buffer.read(), "Standard input") if material == "-" else material
+    return _built(partial(parse_crystal, text, unit=options.unit), options)
+
+
+def _amended(crystal: Crystal, options: CrystalOptions, own: list[str]) -> Crystal:
+    if not own:
+        return crystal
+    from polystrain.io.crystals.read import amend
+
+    refuse(options.given("--unit"), "it is the unit of typed constants or of a stiffness file")
+    return _built(partial(amend, crystal), options)
+
+
+def _built(build: Callable[..., Crystal], options: CrystalOptions) -> Crystal:
+    keywords: dict[str, Any] = {
+        "symmetry": options.symmetry,
+        "space_group": options.space_group,
+        "cif": options.cif,
+    }
+    if options.cell is not None:
+        keywords["lattice"] = parse_numbers(options.cell, "--cell", (1, 2, 3, 6), "2.95,4.68")
+    if options.expansion is not None:
+        keywords["expansion"] = parse_numbers(options.expansion, "--expansion", (1, 3, 6), "17e-6")
+    if options.tolerance is not None:
+        keywords["tolerance"] = options.tolerance
+    return build(**keywords)
+
+
+def _mapped(phases: Sequence[Phase], options: SampleOptions) -> MappedSample:
+    """Give each phase its points of a map: those of its name, or else those of its crystal."""
+    from polystrain.io.textures.read import read_ebsd
+
+    if options.texture is None or not os.path.exists(options.texture):  # noqa: PTH110
+        if len(phases) > 1 and options.texture is not None:
+            raise InputError(
+                f"--texture {options.texture}: only an EBSD map serves several phases, and there "
+                "is no such file. Give other textures in the sample file, for each phase."
+            )
+        raise InputError("--map needs --texture with an existing EBSD map (.ang or .ctf).")
+    if len(phases) > 1:
+        refuse(
+            options.given("--texture-phase"), "name each phase as the map does, in its sample file"
+        )
+    ebsd = read_ebsd(options.texture, **options.map_keywords())
+    named = {found.name.casefold(): found.number for found in ebsd.phases}
+    points: dict[int, Texture] = {}
+    for phase in phases:
+        wanted = options.texture_phase or named.get(phase.name.casefold())
+        found = ebsd.find(wanted, crystal=phase.crystal)
+        if found.number in points:
+            raise InputError(
+                f"Two phases of the sample match {found.name!r} in {options.texture}. Name each "
+                "phase as the map does, in the sample file."
+            )
+        points[found.number] = ebsd.texture(found.number, crystal=phase.crystal)
+    sample = _assembled(phases, list(points.values()), options)
+    return MappedSample(
+        sample, ebsd, [(n, options.turned(texture)) for n, texture in points.items()]
+    )
+
+
+def _assembled(
+    phases: Sequence[Phase], textures: Sequence[Texture], options: SampleOptions
+) -> Polycrystal:
+    shape = options.semi_axes()
+    return Polycrystal(
+        [
+            Phase(p.crystal, p.fraction, texture, p.shape if shape is None else shape, p.name)
+            for p, texture in zip(phases, options.modified(textures), strict=True)
+        ]
+    )

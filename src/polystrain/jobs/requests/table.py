@@ -1,0 +1,94 @@
+"""Options of the verbs that read a table of measurements."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from polystrain.cli.emit import output_option
+from polystrain.errors import InputError
+from polystrain.fitting.measured_decs import MeasuredDECs
+from polystrain.fitting.measurements import Measurements
+from polystrain.io.measurements.diffraction_constants import constants_in, holds_constants
+from polystrain.io.measurements.read import measurements_in
+from polystrain.io.measurements.reading import Options, Reading
+from polystrain.jobs.requests.load import panel
+
+assumed, _option = panel("Assumptions"), panel("Reading the table")
+Residuals = Annotated[bool, output_option(None, "Add a table of every row.", "--residuals")]
+
+
+@dataclass(frozen=True)
+class ReaderOptions:
+    """What the table leaves unsaid, or says in its own words."""
+
+    column: Annotated[
+        list[str] | None,
+        _option(
+            "QUANTITY=NAME",
+            "The column of a quantity, by name or number (psi=chi, d=3); point= uses none. "
+            "May be repeated.",
+        ),
+    ] = None
+    column_unit: Annotated[
+        list[str] | None,
+        _option(
+            "QUANTITY=UNIT",
+            "The unit of a quantity (strain=1e-6, d=nm, psi=rad). May be repeated.",
+        ),
+    ] = None
+    column_value: Annotated[
+        list[str] | None,
+        _option(
+            "QUANTITY=VALUE",
+            "One value for all rows (two_theta=5.35, phi=90, direction=z). May be repeated.",
+        ),
+    ] = None
+    wavelength: Annotated[
+        str | None,
+        _option("Å|ANODE", "For 2θ: in Å, or an anode for its Kα1 line (Cr, Cu)."),
+    ] = None
+    d0_file: Annotated[
+        Path | None,
+        _option("FILE", "A scan of a stress-free sample, read with the same options."),
+    ] = None
+    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None
+    decimal: Annotated[
+        str | None, _option("comma|point", "The decimal mark, where 1,234 is unclear.")
+    ] = None
+    encoding: Annotated[str | None, _option("NAME", "The code page, if not Unicode (cp1251).")] = (
+        None
+    )
+
+    def read(self, path: Path) -> Measurements:
+        """The measurements in a file."""
+        return measurements_in(self._open(path))
+
+    def read_for_fit(self, path: Path) -> Measurements | MeasuredDECs:
+        """The lattice strains under loads, or else the diffraction constants, in a file."""
+        reading = self._open(path)
+        return constants_in(reading) if holds_constants(reading) else measurements_in(reading)
+
+    def _open(self, path: Path) -> Reading:
+        options = Options(
+            _pairs(self.column, "--column", "psi=chi"),
+            _pairs(self.column_unit, "--column-unit", "strain=1e-6"),
+            _pairs(self.column_value, "--column-value", "two_theta=5.35"),
+            self.wavelength,
+            self.d0_file,
+            self.sheet,
+            self.decimal,
+            self.encoding,
+        )
+        return Reading(path, options)
+
+
+def _pairs(items: list[str] | None, option: str, example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for item in items or ():
+        quantity, equals, value = (part.strip() for part in item.partition("="))
+        if not equals or quantity in pairs:
+            raise InputError(
+                f"{option} {item!r}: name each quantity once, as in {option} {example}."
+            )
+        pairs[quantity] = value
+    return pairs

@@ -1,0 +1,142 @@
+"""Options that give the grains a texture and a shape."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+
+from polystrain.arrays import Array
+from polystrain.crystal.crystal import Crystal
+from polystrain.errors import InputError
+from polystrain.io.text import numbers
+from polystrain.jobs.requests.load import Group, panel, refuse
+from polystrain.jobs.requests.values import parse_direction, parse_numbers
+from polystrain.tensors import rotations
+from polystrain.texture import ideal
+from polystrain.texture.texture import Texture
+
+_READER = ("phase", "angles", "values", "convention", "inverse", "frame", "block")
+_READER_OPTIONS = [f"--texture-{name}" for name in _READER]
+_NAMED_SPREAD = 10.0
+
+
+_grains = panel("Texture and grain shape")
+_file = panel("What a texture file leaves unsaid")
+
+
+@dataclass(frozen=True)
+class TextureOptions(Group):
+    """The texture and the shape of the grains, in place of those of a sample file."""
+
+    texture: Annotated[
+        str | None,
+        _grains(
+            "FILE|NAME",
+            "An EBSD map, grain list or ODF; Bunge angles (35,45,0); or one of "
+            f"{', '.join(ideal.NAMES)}, uniform.",
+        ),
+    ] = None
+    spread: Annotated[
+        float | None,
+        _grains("DEG", f"Half-width of an ideal texture; {_NAMED_SPREAD:g} by default."),
+    ] = None
+    half_width: Annotated[
+        float | None, _grains("DEG", "Half-width of the kernel that smooths a list of grains.")
+    ] = None
+    turn: Annotated[
+        list[str] | None,
+        _grains("AXIS:DEG", "Turn the texture about a sample axis (z:90). May be repeated."),
+    ] = None
+    sample_symmetry: Annotated[
+        str | None, _grains("NAME", "orthotropic, monoclinic or axial; imposed after --turn.")
+    ] = None
+    shape: Annotated[
+        str | None, _grains("X,Y,Z", "The grains' semi-axes along sample x, y, z (4,2,1).")
+    ] = None
+    texture_phase: Annotated[str | None, _file("NAME", "The phase of a map.")] = None
+    texture_angles: Annotated[str | None, _file("UNIT", "degrees or radians.")] = None
+    texture_values: Annotated[str | None, _file("KIND", "density or weight.")] = None
+    texture_convention: Annotated[
+        str | None, _file("NAME", "bunge, kocks, roe, scalar-first or scalar-last.")
+    ] = None
+    texture_inverse: Annotated[
+        bool, _file(None, "Its rotations take sample to crystal axes.", "--texture-inverse")
+    ] = False
+    texture_frame: Annotated[
+        str | None, _file("NAME", "Its crystal frame: x-along-a, x-along-a-star, y-along-b-star.")
+    ] = None
+    texture_block: Annotated[int | None, _file("N", "Which texture of a VPSC file.")] = None
+
+    def is_textured(self) -> bool:
+        """Whether --texture names a texture, and not the lack of one."""
+        return self.texture is not None and self.texture.casefold() not in ("uniform", "random")
+
+    def read_texture(self, crystal: Crystal) -> Texture | None:
+        """What --texture names, as it is read."""
+        text = self.texture
+        if text is not None and _is_file(text):
+            from polystrain.io.textures.read import read_texture
+
+            refuse(self.given("--spread"), "it is for an ideal texture; a file has --half-width")
+            keywords = {name: getattr(self, f"texture_{name}") for name in _READER}
+            return read_texture(text, crystal=crystal, **keywords)
+        refuse(self.given(*_READER_OPTIONS), "--texture names no file")
+        if text is None or not self.is_textured():
+            refuse(self.given("--spread"), "--texture names no ideal texture")
+            return None if text is None else Texture.uniform()
+        spread = _NAMED_SPREAD if self.spread is None else self.spread
+        if numbers(text):
+            return Texture.component(
+                parse_numbers(text, "--texture", (3,), "35,45,0"), spread=spread
+            )
+        return Texture.named(text, spread=spread)
+
+    def map_keywords(self) -> dict[str, Any]:
+        """The keywords of `read_ebsd`, where --texture must be a map."""
+        others = [f"--texture-{name}" for name in ("values", "convention", "inverse", "block")]
+        refuse(self.given("--spread", *others), "--texture is an EBSD map")
+        return {"angles": self.texture_angles, "frame": self.texture_frame}
+
+    def turned(self, texture: Texture) -> Texture:
+        """`texture` after each --turn."""
+        for text in self.turn or ():
+            axis, colon, angle = text.rpartition(":")
+            if not colon:
+                raise InputError(f"--turn {text!r}: give an axis and degrees, as in --turn z:90.")
+            (degrees,) = parse_numbers(angle, "--turn", (1,), "z:90")
+            turn = rotations.about(parse_direction(axis, "--turn"), np.radians(degrees))
+            said = f"{texture.description}; turned by {degrees:g}° about {axis}"
+            texture = texture.rotated(rotations.as_rotation(turn))._with(description=said)
+        return texture
+
+    def modified(self, textures: Sequence[Texture]) -> list[Texture]:
+        """Each phase's texture, smoothed, turned and symmetrised as the options say."""
+        if all(texture.is_uniform for texture in textures):
+            refuse(self.given("--turn", "--sample-symmetry"), "the sample has no texture")
+        if not any(texture.kernel for texture in textures):
+            refuse(self.given("--half-width"), "the texture is not a list of grains")
+        return [texture if texture.is_uniform else self._modified(texture) for texture in textures]
+
+    def semi_axes(self) -> Array | None:
+        """The value of --shape."""
+        return None if self.shape is None else parse_numbers(self.shape, "--shape", (3,), "4,2,1")
+
+    def _modified(self, texture: Texture) -> Texture:
+        if self.half_width is not None:
+            texture = texture.smoothed(self.half_width)
+        texture = self.turned(texture)
+        return (
+            texture if self.sample_symmetry is None else texture.symmetrised(self.sample_symmetry)
+        )
+
+
+def _is_file(text: str) -> bool:
+    return os.path.isfile(text) or (looks_like_path(text) and not numbers(text))  # noqa: PTH113
+
+
+def looks_like_path(text: str) -> bool:
+    """Whether `text` has a folder or a suffix, and so is meant as a file even if there is none."""
+    return "/" in text or os.sep in text or Path(text).suffix[1:2].isalpha()

@@ -1,0 +1,1 @@
+"""The verb `strain`: the lattice strains that a load causes."""

@@ -1,0 +1,174 @@
+"""All that there is to say about a stress fit, and the part of it that suits the eye."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from polystrain.arrays import Array
+from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.quantities import (
+    COMPONENTS,
+    PRINCIPAL,
+    Quantity,
+    fitted_quantities,
+    headline_quantities,
+    held_components,
+    quantities,
+)
+from polystrain.fitting.stress.result import StressFit, evaluation_of
+from polystrain.jobs.stress import tables
+from polystrain.plots.stress.fit import plot_stress
+from polystrain.report.tables import Column, Report, Table
+from polystrain.tensors import mandel
+
+_LONG_TABLE = 100
+_ALONG_AN_AXIS = np.cos(np.radians(1))
+
+
+def stress_report(
+    fit: StressFit,
+    facts: Mapping[str, str | Sequence[str]],
+    *,
+    models: Mapping[str, StressFit] | None = None,
+    with_rows: bool = False,
+) -> Report:
+    """The report on `fit`. `facts` say what the material and the model are."""
+    evaluation = evaluation_of(fit)
+    main = replace(tables.stress_table(fit), notes=_notes(fit))
+    sin2psi, d0 = tables.sin2psi_table(fit), tables.d0_table(fit)
+    outliers, constants = tables.rows_table(fit, only_outliers=True), tables.constants_table(fit)
+    compared = tables.model_tables(models) if models else []
+    rows = [tables.rows_table(fit)] if with_rows else []
+
+    refined = evaluation.table.group is not None and not evaluation.points.shape
+    with_d0 = (refined or evaluation.reference.fitted) and np.isfinite(fit.d0).any()
+    with_constants = evaluation.response.is_isotropic or len(sin2psi) > 0
+    keys = [*(headline_quantities(fit) or COMPONENTS), "reduced_chi_square"]
+    extras = [sin2psi, *[d0] * bool(with_d0), *(table.only(*keys) for table in compared)]
+    extras += [outliers, *[constants] * with_constants]
+    shown = [_many_points(fit, main) if evaluation.points.shape else _one_point(fit, main)]
+    shown += [_shortened(table) for table in extras if len(table)]
+    return Report(
+        [main, sin2psi, d0, *compared, outliers, constants, *rows],
+        {"data": _describe_data(evaluation), **facts, **_assumptions(evaluation)},
+        {
+            "covariance": fit.covariance.reshape(-1, 6, 6),
+            "principal_axes": fit.principal_axes.reshape(-1, 3, 3),
+        },
+        [*shown, *rows],
+        partial(plot_stress, fit),
+    )
+
+
+def _describe_data(evaluation: Evaluation) -> list[str]:
+    data, count = evaluation.data, evaluation.points.count
+    used = np.count_nonzero(evaluation.table.weights)
+    dropped = 0 if evaluation.dropped is None else int(evaluation.dropped.sum())
+    unusable = len(data) - used - dropped
+    parts = [f"{used} of {len(data)} rows used" + (f", at {count} points" if count > 1 else "")]
+    parts += [f"{dropped} left out as outliers"] if dropped else []
+    parts += [f"{unusable} without a usable value, error, d0 or stress factor"] if unusable else []
+    return [f"{data.source}{data.source and ': '}{'; '.join(parts)}", *data.notes]
+
+
+def _assumptions(evaluation: Evaluation) -> dict[str, str | list[str]]:
+    errors = (
+        "from the rows' errors, widened where the scatter refutes them"
+        if evaluation.table.stated
+        else "from the scatter of the rows, which have no errors of their own"
+    )
+    if evaluation.table.error_floor:
+        errors += f"; a strain of {evaluation.table.error_floor:g} is added to each in quadrature"
+    return {
+        "state": str(evaluation.state),
+        "reference": _describe_d0(evaluation),
+        "errors": f"one standard deviation, {errors}",
+    }
+
+
+def _describe_d0(evaluation: Evaluation) -> list[str]:
+    """Where d0 comes from, and its values."""
+    data, reference = evaluation.data, evaluation.reference
+
+    def span(values: Array, form: str) -> str:
+        return " to ".join(dict.fromkeys(format(x, form) for x in (values.min(), values.max())))
+
+    if reference.d0 is None:
+        error = reference.error
+        size = "" if error is None else f" ({span(error[np.isfinite(error)], '.2g')} of d0)"
+        return [f"d0 {reference.origin}{size}"]
+    values = []
+    for number, name in enumerate(evaluation.response.names()):
+        rows = evaluation.points.by_row(evaluation.table.weights > 0) & (data.peak == number)
+        if rows.any():
+            d0 = np.broadcast_to(reference.d0, data.shape)[rows]
+            values.append(f"{name}{name and ' = '}{span(d0, '.7g')}")
+            if reference.error is not None:
+                error = d0 * np.broadcast_to(reference.error, data.shape)[rows]
+                values[-1] += f" ± {span(error, '.2g')}"
+    return [f"d0 {reference.origin}: {'; '.join(values)} {data.unit}"]
+
+
+def _notes(fit: StressFit) -> list[str]:
+    evaluation, notes = evaluation_of(fit), []
+    unknown = np.isnan(mandel.components(fit.stress)).reshape(-1, 6)
+    if unknown.any():
+        where = unknown.sum(axis=0)
+        names = [
+            f"σ{ij}" + (f" (at {n} of {len(unknown)} points)" if n < len(unknown) else "")
+            for ij, n in zip(mandel.COMPONENTS, where, strict=True)
+            if n
+        ]
+        notes.append(f"These measurements do not determine {', '.join(names)}.")
+    along_axes = np.abs(evaluation.directions).max(axis=-1).min() > _ALONG_AN_AXIS
+    if along_axes and unknown[:, 3:].any():
+        notes.append("If x, y and z are known to be principal axes, give --fix 23=0,13=0,12=0.")
+    if evaluation.reference.fitted and np.isnan(fit.d0).all():
+        surface = ", or at a free surface --state plane or plane-shear"
+        remedy = "Give --d0" + surface * ("s33" not in held_components(fit))
+        notes.append(f"In this state d0 is not determined. {remedy}.")
+    if (np.isnan(fit.error) & ~np.isnan(fit.stress)).any():
+        notes.append("Without stated errors or spare rows, the errors cannot be known.")
+    if evaluation.points.shape and (fit.error_factor > 1).any():
+        notes.append("Errors include the widening that the scatter calls for.")
+    return notes
+
+
+def _one_point(fit: StressFit, main: Table) -> Table:
+    everything, fitted, held = quantities(fit), fitted_quantities(fit), held_components(fit)
+    shown = {key: everything[key] for key in COMPONENTS} | fitted
+    remarks = dict.fromkeys(held, "held")
+    for key, axis in zip(PRINCIPAL, fit.principal_axes.round(3) + 0.0, strict=True):
+        remarks[key] = f"along ({', '.join(f'{x:.3f}' for x in axis)})"
+    values = [each.value.values[0] for each in shown.values()]
+    errors = [np.nan if key in held else each.error.values[0] for key, each in shown.items()]
+    columns = [
+        Column("quantity", [each.value.heading for each in shown.values()], label=""),
+        *Quantity.of("stress", "stress", values, errors),
+        Column("remark", [remarks.get(key, "") for key in shown], label=""),
+    ]
+    quality = f"Degrees of freedom: {fit.degrees_of_freedom}."
+    if np.isfinite(fit.reduced_chi_square):
+        quality += f" Reduced χ²: {fit.reduced_chi_square:.2f}."
+    if fit.error_factor > 1:
+        quality += f" The rows' errors are multiplied by {fit.error_factor:.2f}."
+    return Table("stress", "Stress", columns, [quality, *main.notes])
+
+
+def _many_points(fit: StressFit, main: Table) -> Table:
+    keys = [column.key for each in headline_quantities(fit).values() for column in each]
+    keys += ["rows_used"]
+    keys += ["reduced_chi_square"] * bool(np.isfinite(fit.reduced_chi_square).any())
+    keys += ["error_factor"] * bool((fit.error_factor > 1).any())
+    return main.only(*keys)
+
+
+def _shortened(table: Table) -> Table:
+    columns = [replace(column, values=column.values[:_LONG_TABLE]) for column in table.columns]
+    note = f"These are {_LONG_TABLE} of {len(table)} rows; --table {table.key} gives them all."
+    notes = [note] * (len(table) > _LONG_TABLE) + [*table.notes]
+    short = replace(table, columns=columns, notes=notes)
+    # Among the models, a column that is undetermined throughout has something to say.
+    return short if table.key.startswith("model") else short.tidied("phase")

@@ -1,0 +1,192 @@
+"""A stress fit as tables: a row for each point, or for each point and peak, azimuth or model."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polystrain.arrays import Array
+from polystrain.fitting.measurements import Measurements, Peak
+from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.quantities import COMPONENTS, UNDETERMINED, Quantity, quantities
+from polystrain.fitting.stress.result import StressFit, evaluation_of
+from polystrain.jobs.columns import dec_columns
+from polystrain.report.tables import STRAIN, Column, Table
+from polystrain.tensors import mandel
+from polystrain.tensors.directions import angles
+
+
+def point_columns(evaluation: Evaluation, at: NDArray[np.intp] | None = None) -> list[Column]:
+    """What tells the points apart, for each point or for the points `at`."""
+    points = evaluation.points
+    at = np.arange(points.count) if at is None else at
+    columns = [] if points.names is None else [Column("point", points.names.reshape(-1)[at])]
+    for name, values in points.position.items():
+        key, unit = name_and_unit(name)
+        columns.append(Column(key, values.reshape(-1)[at], unit, label=key))
+    return columns or ([Column("point", at)] if points.shape else [])
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """The parts of a heading such as ``depth (mm)``."""
+    found = re.fullmatch(r"(.+?) \(([^()]+)\)", heading)
+    return (found[1], found[2]) if found else (heading, "")
+
+
+def measured_name(data: Measurements) -> str:
+    """What was measured, for a heading or an axis."""
+    return "strain" if data.d is None else "d" if data.unit == "Å" else "peak position"
+
+
+def stress_table(fit: StressFit) -> Table:
+    """The main result: a row for each point."""
+    evaluation = evaluation_of(fit)
+    lead = point_columns(evaluation)
+    unknown = np.isnan(mandel.components(fit.stress)).reshape(-1, 6)
+    subsets = [" ".join(n for i, n in enumerate(COMPONENTS) if code >> i & 1) for code in range(64)]
+    columns = [
+        *lead,
+        *(column for pair in quantities(fit).values() for column in pair),
+        _chi_square_column(fit.reduced_chi_square),
+        Column("error_factor", np.ravel(fit.error_factor), "", ".2f", "errors ×"),
+        Column("degrees_of_freedom", np.ravel(fit.degrees_of_freedom)),
+        Column("rows_used", np.count_nonzero(evaluation.table.weights, axis=-1), label="rows"),
+        Column("outliers", evaluation.outliers.sum(axis=-1)),
+        Column(UNDETERMINED, np.array(subsets)[unknown @ 2 ** np.arange(6)]),
+    ]
+    return Table("stress", "Stress", columns, index=len(lead))
+
+
+def sin2psi_table(fit: StressFit) -> Table:
+    """The classical result: a row for each point, peak and azimuth."""
+    evaluation, lines = evaluation_of(fit), fit.sin2psi
+
+    def stacked(name: str) -> Array:
+        return np.reshape([getattr(line, name) for line in lines], (-1, evaluation.points.count)).T
+
+    point, number = np.nonzero(np.isfinite(stacked("stress")))
+    stress, stress_error, shear, shear_error, chi_square = (
+        stacked(name)[point, number]
+        for name in ("stress", "stress_error", "shear", "shear_error", "reduced_chi_square")
+    )
+    peak = [evaluation.data.peaks.index(Peak(line.hkl, line.phase)) for line in lines]
+    lead = [
+        *point_columns(evaluation, point),
+        *_peak_columns(evaluation, np.array(peak, dtype=np.intp)[number]),
+        Column("phi", np.array([line.phi for line in lines])[number], "deg", label="φ"),
+    ]
+    columns = [
+        *lead,
+        *Quantity.of("stress", "σφ − σ33", stress, stress_error),
+        *Quantity.of("shear", "τφ", shear, shear_error, missing="-"),
+        _chi_square_column(chi_square),
+    ]
+    notes = []
+    if lines and not evaluation.response.is_isotropic:
+        notes.append("The sin²ψ result ignores texture and grain shape; the tensor does not.")
+    if np.isnan(shear).any():
+        notes.append("The shear τφ needs tilts to both sides; without them a line is fitted.")
+    return Table("sin2psi", "Classical sin²ψ result by azimuth", columns, notes, len(lead))
+
+
+def d0_table(fit: StressFit) -> Table:
+    """The d0 of each point and peak, after the fit."""
+    evaluation = evaluation_of(fit)
+    data, used = evaluation.data, evaluation.table.weights > 0
+    measured = [(used & (evaluation.peak == i)).any(axis=-1) for i in range(len(data.peaks))]
+    point, peak = np.nonzero(np.transpose(measured))
+    d0, error = (x.reshape(-1, len(data.peaks))[point, peak] for x in (fit.d0, fit.d0_error))
+    lead = [*point_columns(evaluation, point), *_peak_columns(evaluation, peak)]
+    unit, label = ("", "d0 / assumed d0") if data.d is None else (data.unit, "d0")
+    missing = UNDETERMINED if evaluation.reference.fitted else "varies"
+    columns = [
+        *lead,
+        Column("d0", d0, unit, ".6f", label, missing),
+        Column("d0_error", error, unit, ".6f", "±"),
+    ]
+    return Table("d0", "Stress-free spacing after the fit", columns, index=len(lead))
+
+
+def constants_table(fit: StressFit) -> Table:
+    """The diffraction constants of each peak."""
+    evaluation = evaluation_of(fit)
+    constants, plain = evaluation.response.constants, evaluation.response.is_isotropic
+    lead = _peak_columns(evaluation, np.arange(len(constants)))
+    columns = [*lead, *dec_columns(constants)]
+    title = "Diffraction constants" + ("" if plain else " without texture, for sin²ψ alone")
+    return Table("constants", title, columns, index=len(lead))
+
+
+def model_tables(fits: Mapping[str, StressFit]) -> list[Table]:
+    """Each stress by each model, and the largest difference between any two."""
+    evaluation = evaluation_of(next(iter(fits.values())))
+    count, by_model = evaluation.points.count, [quantities(fit) for fit in fits.values()]
+    stresses, spreads = [], []
+    for key, (column, _) in by_model[0].items():
+        values = np.transpose([each[key].value.values for each in by_model])
+        stresses.append(replace(column, values=values.ravel()))
+        spreads.append(replace(column, values=np.ptp(values, axis=1)))
+    chi_square = np.transpose([np.ravel(fit.reduced_chi_square) for fit in fits.values()])
+
+    lead = point_columns(evaluation, np.repeat(np.arange(count), len(fits)))
+    lead.append(Column("model", list(fits) * count))
+    columns = [*lead, *stresses, _chi_square_column(chi_square)]
+    points, title = point_columns(evaluation), "Spread between the models (largest less smallest)"
+    note = "This spread is not part of the errors."
+    return [
+        Table("models", "Stress by model", columns, index=len(lead)),
+        Table("model_spread", title, [*points, *spreads], [note], len(points)),
+    ]
+
+
+def rows_table(fit: StressFit, *, only_outliers: bool = False) -> Table:
+    """The measured rows with their residuals, or just the outliers among them."""
+    evaluation = evaluation_of(fit)
+    data, points = evaluation.data, evaluation.points
+    wanted = fit.outliers if only_outliers else np.ones(data.shape, dtype=bool)
+
+    def pick(values: Any) -> NDArray[Any]:
+        return np.broadcast_to(values, data.shape)[wanted]
+
+    phi, psi = angles(np.broadcast_to(data.directions, (*data.shape, 3))[wanted])
+    # A tilt at an azimuth past 180 degrees is shown as the sin²ψ method counts it.
+    turns, phi = np.divmod(phi.round(9), 180)
+    psi = np.where(turns == 1, -psi, psi).round(9)
+    phi[psi == 0] = np.nan
+    measured = data.strain if data.d is None else data.d
+    unit, form = (STRAIN, ".1f") if data.d is None else (data.unit, ".6f")
+    number = np.flatnonzero(wanted) + 1 if data.lines is None else pick(data.lines)
+    error = np.nan if data.error is None else data.error
+    columns = [
+        Column("line", number),
+        *point_columns(evaluation, pick(points.by_row(np.arange(points.count)[:, None]))),
+        *_peak_columns(evaluation, pick(data.peak)),
+        Column("phi", phi, "deg", ".1f", "φ"),
+        Column("psi", psi, "deg", ".1f", "ψ"),
+        Column("measured", pick(measured), unit, form, measured_name(data)),
+        Column("error", pick(error), unit, form, "±"),
+        Column("residual", pick(fit.residuals), STRAIN, ".1f"),
+        Column("used", pick(fit.used)),
+    ]
+    if only_outliers:
+        kept = evaluation.dropped is None and wanted.any()
+        notes = ["They are still in the fit; --drop-outliers leaves them out."] if kept else []
+        return Table("outliers", "Outliers", columns, notes)
+    return Table("residuals", "Measurements", [*columns, Column("outlier", pick(fit.outliers))])
+
+
+def _peak_columns(evaluation: Evaluation, at: NDArray[np.intp]) -> list[Column]:
+    """The phase and the indices of the peaks `at`, as far as the measurements name them."""
+    peaks, columns = evaluation.data.peaks, []
+    if peaks[0].phase is not None:
+        columns.append(Column("phase", np.array([str(peak.phase) for peak in peaks])[at]))
+    if peaks[0].hkl is not None:
+        columns.append(Column("hkl", np.array(evaluation.response.labels())[at]))
+    return columns
+
+
+def _chi_square_column(values: Any) -> Column:
+    return Column("reduced_chi_square", np.ravel(values), "", ".2f", "reduced χ²")

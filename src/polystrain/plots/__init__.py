@@ -1,0 +1,1 @@
+"""One module a figure. `drawing` holds what they share."""

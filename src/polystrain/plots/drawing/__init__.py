@@ -1,0 +1,1 @@
+"""What all figures share: where they are drawn, their look, panels and projections."""

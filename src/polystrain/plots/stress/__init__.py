@@ -1,0 +1,1 @@
+"""A stress fit as a scan, a profile or a map."""
