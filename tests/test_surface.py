@@ -72,8 +72,8 @@ def members(name, kind):
 def python_surface():
     from polystrain.fitting.stress.sin2psi import Sin2Psi
     from polystrain.mechanics.bounds import Bounds
+    from polystrain.polycrystal.fields import Field, Means
     from polystrain.polycrystal.full_field.peaks import SampledPeak
-    from polystrain.polycrystal.solution import Field, Means
     from polystrain.texture.averages import Conductivities
 
     made_for_the_user = ps.Solution, ps.Distribution, ps.StressFit, ps.ConstantsFit, ps.FullField

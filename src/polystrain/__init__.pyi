@@ -20,6 +20,7 @@ from .mechanics.bounds import hashin_shtrikman
 from .mechanics.ellipsoid import Ellipsoid
 from .mechanics.eshelby import eshelby_tensor, hill_tensor
 from .mechanics.models import MODELS
+from .mechanics.phase import Phase
 from .plots.distribution import plot_distribution
 from .plots.ebsd_map import plot_ebsd_map
 from .plots.inverse_pole_figure import plot_inverse_pole_figure
@@ -31,8 +32,7 @@ from .polycrystal.dec import DEC
 from .polycrystal.distribution import Distribution
 from .polycrystal.full_field.field import FullField, full_field
 from .polycrystal.full_field.voxel_map import VoxelMap
-from .polycrystal.sample import Phase, Polycrystal
-from .polycrystal.solution import Solution
+from .polycrystal.sample import Polycrystal, Solution
 from .tensors.directions import direction
 from .tensors.stiffness import Stiffness
 from .texture.averages import conductivity_means, orientation_average, power_mean

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import polystrain as ps
+from polystrain.crystal.symmetry import laue_class
 from specimens import CELLS, COPPER, QUARTZ, ZINC, Z, group, random_crystal
 
 HEXAGONAL = {"c11": 63, "c12": 38, "c13": 20, "c33": 60, "c44": 15}
@@ -13,10 +14,12 @@ COUNTS = dict(zip(CELLS, [3, 3, 5, 5, 6, 7, 6, 7, 9, 13, 21], strict=True))
 def test_each_laue_class_has_its_rotations_and_its_number_of_constants(symmetry):
     crystal = random_crystal(symmetry, 0)
     assert len(crystal.constants) == COUNTS[symmetry]
-    overlap = np.einsum("aij,bij->ab", crystal._laue.matrices, group(symmetry).as_matrix())
+    overlap = np.einsum(
+        "aij,bij->ab", laue_class(crystal.symmetry).matrices, group(symmetry).as_matrix()
+    )
     assert overlap.shape[0] == overlap.shape[1]
     assert_allclose(overlap.max(axis=1), 3)
-    again = getattr(ps.Crystal, crystal._laue.system)(**crystal.constants)
+    again = getattr(ps.Crystal, laue_class(crystal.symmetry).system)(**crystal.constants)
     assert_allclose(again.stiffness.voigt, crystal.stiffness.voigt, atol=1e-10)
 
 

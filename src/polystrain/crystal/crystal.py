@@ -255,11 +255,11 @@ class Crystal:
 
     def normal(self, hkl: ArrayLike) -> Array:
         """Unit normals of planes hkl, in the crystal frame."""
-        return self._cell().normal(hkl)
+        return known_cell(self).normal(hkl)
 
     def d_spacing(self, hkl: ReflectionLike) -> float:
         """The spacing of a reflection, in Å."""
-        return float(self._cell().d_spacing(self._peak(hkl).members).mean())
+        return float(known_cell(self).d_spacing(single_peak(self, hkl).members).mean())
 
     def two_theta(self, hkl: ReflectionLike, wavelength: float) -> float:
         """The scattering angle in degrees at a wavelength in Å; NaN if it cannot be reached."""
@@ -283,7 +283,7 @@ class Crystal:
         """
         if not 1 <= count <= 1000:
             raise InputError(f"Ask for 1 to 1000 reflections, not {count}.")
-        cell, found = self._cell(), list[Reflection]()
+        cell, found = known_cell(self), list[Reflection]()
         limit = np.inf if wavelength is None else 2 / radiation.wavelength(wavelength)
         shortest, longest = 1e-9, 1.2345 / max(cell.a, cell.b, cell.c)
         while len(found) < count and shortest < limit:
@@ -297,8 +297,8 @@ class Crystal:
         """The whole peak: `hkl` and the other allowed families of the same spacing."""
         members = list(one_reflection(hkl).members)
         known = set().union(*map(self._family, members))
-        length = float(np.linalg.norm(self._cell().reciprocal @ members[0]))
-        for peak in reflections.peaks(self._cell(), self._laue, length, length):
+        length = float(np.linalg.norm(known_cell(self).reciprocal @ members[0]))
+        for peak in reflections.peaks(known_cell(self), self._laue, length, length):
             members += [other for other in peak if other not in known and self.allows(other)]
         return Reflection(members)
 
@@ -309,35 +309,43 @@ class Crystal:
             return str(peak)
         return "/".join(spell((h, k, -h - k, m)) for h, k, m in peak.members)
 
-    def _peak(self, hkl: ReflectionLike) -> Reflection:
-        """`hkl` as a single peak, whose families do coincide."""
-        peak = one_reflection(hkl)
-        if len(peak.members) > 1:
-            lengths = np.linalg.norm(peak.members @ self._cell().reciprocal.T, axis=1)
-            if (spread := np.ptp(lengths) / lengths.max()) > _WIDEST_PEAK:
-                raise InputError(
-                    f"The families {peak} do not coincide: their spacings differ by {spread:.0%}. "
-                    "Give them as separate reflections."
-                )
-        return peak
-
     def _family(self, hkl: Miller) -> set[Miller]:
-        return reflections.equivalents(hkl, self._cell(), self._laue)
-
-    def _cell(self) -> Lattice:
-        if self.lattice:
-            return self.lattice
-        if self._laue.system == "cubic":
-            return _UNIT_CUBE
-        raise InputError(
-            f"Reflections of a {self._laue.system} crystal depend on its cell, and "
-            f"{self.name or 'this crystal'} has none. Give its lattice parameters, or a CIF."
-        )
+        return reflections.equivalents(hkl, known_cell(self), self._laue)
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.6g}" for name, value in self.constants.items())
         name = f"{self.name!r}, " if self.name else ""
         return f"Crystal({name}{self._laue.system} {self.symmetry}, {values} GPa)"
+
+
+def crystal_system(crystal: Crystal) -> str:
+    """Its crystal system, such as "cubic"."""
+    return laue_class(crystal.symmetry).system
+
+
+def known_cell(crystal: Crystal) -> Lattice:
+    """Its cell. A cubic crystal needs none, since all cubes have the same directions."""
+    if crystal.lattice:
+        return crystal.lattice
+    if crystal_system(crystal) == "cubic":
+        return _UNIT_CUBE
+    raise InputError(
+        f"Reflections of a {crystal_system(crystal)} crystal depend on its cell, and "
+        f"{crystal.name or 'this crystal'} has none. Give its lattice parameters, or a CIF."
+    )
+
+
+def single_peak(crystal: Crystal, hkl: ReflectionLike) -> Reflection:
+    """`hkl` as one peak, whose families do coincide."""
+    peak = one_reflection(hkl)
+    if len(peak.members) > 1:
+        lengths = np.linalg.norm(peak.members @ known_cell(crystal).reciprocal.T, axis=1)
+        if (spread := np.ptp(lengths) / lengths.max()) > _WIDEST_PEAK:
+            raise InputError(
+                f"The families {peak} do not coincide: their spacings differ by {spread:.0%}. "
+                "Give them as separate reflections."
+            )
+    return peak
 
 
 def as_stiffness(body: Crystal | Stiffness) -> Stiffness:

@@ -13,8 +13,7 @@ from polystrain.crystal.reflections import Reflection
 from polystrain.errors import InputError, warn
 from polystrain.fitting.measurements import Indices, Peak, distinct_rows
 from polystrain.polycrystal.dec import DEC
-from polystrain.polycrystal.sample import Polycrystal
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Polycrystal, Solution, phase_index, untextured
 from polystrain.tensors import mandel
 
 Elasticity = Solution | DEC | Mapping[Any, DEC]
@@ -81,7 +80,7 @@ class Response:
         if solution is None:
             return self._own
         if not solution.sample.is_isotropic:
-            solution = solution.sample._untextured().solve(solution.model)
+            solution = untextured(solution.sample).solve(solution.model)
         pairs = zip(self.peaks, self._phases, strict=True)
         return [solution.dec(peak.hkl, phase=phase) for peak, phase in pairs if peak.hkl]
 
@@ -159,7 +158,7 @@ def _phases(sample: Polycrystal, peaks: tuple[Peak, ...]) -> list[int]:
             "diffraction constants."
         )
     if len(sample.phases) > 1:
-        return [sample._phase_index(peak.phase) for peak in peaks]
+        return [phase_index(sample, peak.phase) for peak in peaks]
     if len(names := dict.fromkeys(str(peak.phase) for peak in peaks)) > 1:
         raise InputError(
             f"The rows are of the phases {', '.join(names)}, and the material has one. Give a "

@@ -10,8 +10,8 @@ from polystrain.crystal.crystal import Crystal
 from polystrain.crystal.reflections import Reflection, ReflectionLike
 from polystrain.errors import InputError
 from polystrain.polycrystal.dec import DEC
-from polystrain.polycrystal.sample import Polycrystal
-from polystrain.polycrystal.solution import Means, Solution
+from polystrain.polycrystal.fields import Means
+from polystrain.polycrystal.sample import Polycrystal, Solution, phase_index
 from polystrain.report.tables import STRAIN, Column, Table, tensor_columns
 from polystrain.tensors.directions import direction
 
@@ -45,7 +45,7 @@ def peaks_of(
     """The peaks that the arguments of a public plot name."""
     if not (hkl and isinstance(sample, Polycrystal)):
         raise InputError('Give a sample and reflections, such as "111", "200".')
-    return [SamplePeak(sample._phase_index(phase), Reflection(each)) for each in hkl]
+    return [SamplePeak(phase_index(sample, phase), Reflection(each)) for each in hkl]
 
 
 def sample_of(solutions: Solutions) -> Polycrystal:

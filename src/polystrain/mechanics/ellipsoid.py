@@ -45,28 +45,8 @@ class Ellipsoid:
         matrix = np.eye(3) if rotation is None else matrices(as_quaternion(rotation))
         vars(self).update(axes=tuple(lengths.tolist()), matrix=frozen(matrix))
 
-    @property
-    def _is_sphere(self) -> bool:
-        """Whether the three axes are equal."""
-        return min(self.axes) == max(self.axes)
-
-    @property
-    def _is_tilted(self) -> bool:
-        """Whether the axes lie other than along sample x, y and z."""
-        return not self._is_sphere and not np.allclose(self.matrix, np.eye(3), rtol=0, atol=1e-12)
-
-    @property
-    def _aspect_ratio(self) -> float:
-        """The longest axis over the shortest."""
-        return max(self.axes) / min(self.axes)
-
-    @property
-    def _key(self) -> tuple[float, ...]:
-        """What equal shapes have in common."""
-        return () if self._is_sphere else (*self.axes, *self.matrix.ravel())
-
     def __str__(self) -> str:
-        return ":".join(f"{axis:g}" for axis in self.axes) + ", tilted" * self._is_tilted
+        return ":".join(f"{axis:g}" for axis in self.axes) + (", tilted" if is_tilted(self) else "")
 
     def __repr__(self) -> str:
         return f"Ellipsoid({self})"
@@ -77,3 +57,23 @@ def as_ellipsoid(shape: ShapeLike) -> Ellipsoid:
     if isinstance(shape, Ellipsoid):
         return shape
     return Ellipsoid() if shape is None else Ellipsoid(shape)
+
+
+def is_sphere(shape: Ellipsoid) -> bool:
+    """Whether the three axes are equal."""
+    return min(shape.axes) == max(shape.axes)
+
+
+def is_tilted(shape: Ellipsoid) -> bool:
+    """Whether the axes lie other than along sample x, y and z."""
+    return not is_sphere(shape) and not np.allclose(shape.matrix, np.eye(3), rtol=0, atol=1e-12)
+
+
+def aspect_ratio(shape: Ellipsoid) -> float:
+    """The longest axis over the shortest."""
+    return max(shape.axes) / min(shape.axes)
+
+
+def shape_key(shape: Ellipsoid) -> tuple[float, ...]:
+    """What equal shapes have in common."""
+    return () if is_sphere(shape) else (*shape.axes, *shape.matrix.ravel())

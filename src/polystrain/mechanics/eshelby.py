@@ -12,7 +12,7 @@ import numpy as np
 from polystrain.arrays import Array, blocks, frozen, sum_blocks
 from polystrain.crystal.crystal import Crystal, as_stiffness
 from polystrain.errors import ConvergenceError
-from polystrain.mechanics.ellipsoid import Ellipsoid, ShapeLike, as_ellipsoid
+from polystrain.mechanics.ellipsoid import Ellipsoid, ShapeLike, as_ellipsoid, is_sphere
 from polystrain.tensors import mandel, spectral
 from polystrain.tensors.stiffness import Stiffness
 
@@ -58,7 +58,7 @@ def constraint(medium: Array, shape: Ellipsoid) -> Array:
 
 def hill_matrix(medium: Array, shape: Ellipsoid) -> Array:
     """Hill's tensor as a Mandel matrix."""
-    if shape._is_sphere and mandel.is_isotropic(medium):
+    if is_sphere(shape) and mandel.is_isotropic(medium):
         return spectral.inverse(medium + sphere_constraint(*mandel.isotropic_moduli(medium)))
     return _converge(medium, shape)[0]
 

@@ -7,12 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from polystrain.arrays import Array, scalar
-from polystrain.crystal.crystal import Crystal
+from polystrain.crystal.crystal import Crystal, crystal_system
 from polystrain.errors import InputError
 from polystrain.limits import MAX_TILTED_ASPECT_RATIO
-from polystrain.mechanics.ellipsoid import Ellipsoid, ShapeLike, as_ellipsoid
+from polystrain.mechanics.ellipsoid import (
+    Ellipsoid,
+    ShapeLike,
+    as_ellipsoid,
+    aspect_ratio,
+    is_sphere,
+    is_tilted,
+)
 from polystrain.tensors import mandel
-from polystrain.texture.texture import Texture, as_texture
+from polystrain.texture.texture import Texture, as_texture, common_class, parts_of
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -52,12 +59,12 @@ class Phase:
         if not 0 <= scalar(fraction, "volume fraction") <= 1:
             raise InputError(f"A volume fraction lies between 0 and 1, not at {fraction:g}.")
         shape = as_ellipsoid(shape)
-        if shape._is_tilted and shape._aspect_ratio > MAX_TILTED_ASPECT_RATIO:
+        if is_tilted(shape) and aspect_ratio(shape) > MAX_TILTED_ASPECT_RATIO:
             raise InputError(
                 f"The aspect ratio of tilted grains is limited to {MAX_TILTED_ASPECT_RATIO:g}."
             )
         texture = as_texture(texture)
-        texture._class_with(crystal)
+        common_class(texture, crystal)
         vars(self).update(
             crystal=crystal,
             fraction=float(fraction),
@@ -67,21 +74,21 @@ class Phase:
         )
 
     def __repr__(self) -> str:
-        name = repr(self.name) if self.name else self.crystal._laue.system
-        shape = "spheres" if self.shape._is_sphere else f"grains {self.shape}"
+        name = repr(self.name) if self.name else crystal_system(self.crystal)
+        shape = "spheres" if is_sphere(self.shape) else f"grains {self.shape}"
         return f"Phase({name}, fraction={self.fraction:.6g}, {self.texture.description}, {shape})"
 
 
 def is_isotropic(phase: Phase) -> bool:
     """Whether a phase has neither a texture nor a grain shape."""
-    return phase.texture.is_uniform and phase.shape._is_sphere
+    return phase.texture.is_uniform and is_sphere(phase.shape)
 
 
 def mean_matrix(phase: Phase, matrix: Array) -> Array:
     """The mean over a phase's orientations of a Mandel matrix in the crystal frame."""
     if phase.texture.is_uniform:
         return mandel.isotropic_part(matrix)
-    return phase.texture._moments.matrix(matrix)
+    return parts_of(phase.texture).moments.matrix(matrix)
 
 
 def mean_vector(phase: Phase, vector: Array) -> Array:

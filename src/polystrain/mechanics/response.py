@@ -21,6 +21,7 @@ from polystrain.errors import ConvergenceError
 from polystrain.mechanics import grains
 from polystrain.mechanics.phase import Phase, expansion_vector, mean_matrix, mean_vector
 from polystrain.tensors import mandel, rotations, spectral
+from polystrain.texture.texture import parts_of
 
 _DEGREES = 8, 12, 18, 26, 38, 56, 84, 126
 # The error of the lower degree. Convergence is geometric, so that of the higher is near 1e-9.
@@ -120,7 +121,9 @@ class Response:
     def rule(self) -> tuple[Array, Array]:
         """Orientations and weights that average the grains' strains and their squares."""
         texture = self.phase.texture
-        return texture._rule(8 if self.is_simple or texture._is_list else self._converged[0])
+        return parts_of(texture).rule(
+            8 if self.is_simple or parts_of(texture).is_list else self._converged[0]
+        )
 
     @cached_property
     def fibre_order(self) -> int:
@@ -150,9 +153,11 @@ class Response:
         """The degree of quadrature at which the mean of ``inv(C + L)`` stands still, and it."""
         texture, previous = self.phase.texture, np.zeros((6, 6))
         for degree in _DEGREES:
-            mean = grains.mean_inverse(self.stiffness, self.constraint, *texture._rule(degree))
+            mean = grains.mean_inverse(
+                self.stiffness, self.constraint, *parts_of(texture).rule(degree)
+            )
             change = np.abs((mean - previous) @ self.inverse_hill).max()
-            if texture._is_list or (change < _TOLERANCE and previous.any()):
+            if parts_of(texture).is_list or (change < _TOLERANCE and previous.any()):
                 return degree, mean
             previous = mean
         if change < _TOLERABLE:

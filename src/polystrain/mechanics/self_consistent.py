@@ -7,6 +7,7 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.errors import ConvergenceError
+from polystrain.mechanics.ellipsoid import aspect_ratio, is_tilted, shape_key
 from polystrain.mechanics.eshelby import constraint
 from polystrain.mechanics.phase import Phase, is_isotropic
 from polystrain.mechanics.response import Response, concentrations
@@ -22,9 +23,9 @@ _SKETCHY = 1e-3  # the tolerance that a sketch deserves before it is corrected
 
 def embed(phases: Sequence[Phase], medium: Array) -> list[Response]:
     """Each phase as Eshelby's inclusion in a medium."""
-    shapes = {phase.shape._key: phase.shape for phase in phases}
+    shapes = {shape_key(phase.shape): phase.shape for phase in phases}
     constraints = {key: constraint(medium, shape) for key, shape in shapes.items()}
-    return [Response(phase, medium, constraints[phase.shape._key]) for phase in phases]
+    return [Response(phase, medium, constraints[shape_key(phase.shape)]) for phase in phases]
 
 
 class SelfConsistent:
@@ -37,7 +38,9 @@ class SelfConsistent:
     def __init__(self, phases: Sequence[Phase], tolerance: float, max_iterations: int) -> None:
         self.phases, self.max_iterations = phases, max_iterations
         # In sample axes, the constraint of a tilted grain mixes very large numbers with small ones.
-        noise = [1e-14 * phase.shape._aspect_ratio**2 for phase in phases if phase.shape._is_tilted]
+        noise = [
+            1e-14 * aspect_ratio(phase.shape) ** 2 for phase in phases if is_tilted(phase.shape)
+        ]
         self.tolerance = max([tolerance, *noise])
         self.iterations = 0
         self.responses: list[Response] = []

@@ -4,10 +4,12 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.mechanics import grains
+from polystrain.mechanics.ellipsoid import is_sphere
 from polystrain.mechanics.phase import Phase
 from polystrain.mechanics.response import Response
 from polystrain.tensors import mandel, spectral
 from polystrain.tensors.averages import Moments
+from polystrain.texture.texture import parts_of
 
 _SMALLEST, _LARGEST = 512, 32_768
 
@@ -20,9 +22,9 @@ class Sketch:
     """
 
     def __init__(self, phase: Phase) -> None:
-        quaternions, weights = phase.texture._rule(6)
+        quaternions, weights = parts_of(phase.texture).rule(6)
         size = min(max(len(weights) // 128, _SMALLEST), _LARGEST)
-        self.is_exact = phase.texture._is_list and len(weights) <= size
+        self.is_exact = parts_of(phase.texture).is_list and len(weights) <= size
         if len(weights) > size:
             # One grain at random from each equal share of the volume.
             marks = (np.arange(size) + np.random.default_rng(0).random(size)) / size
@@ -31,7 +33,7 @@ class Sketch:
             weights = np.full(size, 1 / size)
         self._grains = quaternions, weights
         own = Moments.gather(quaternions, weights)
-        self._missed = Moments(phase.texture._moments.operator - own.operator)
+        self._missed = Moments(parts_of(phase.texture).moments.operator - own.operator)
         self._defect = np.zeros((6, 6))
 
     def mean_inverse(self, response: Response) -> Array:
@@ -40,7 +42,7 @@ class Sketch:
         # The harmonic mean stays small beside the huge stiffness of a flat grain's constraint.
         typical = spectral.inverse(mandel.isotropic_part(spectral.inverse(constraint)))
         missed = self._missed.matrix(spectral.inverse(stiffness + typical))
-        if not response.phase.shape._is_sphere:
+        if not is_sphere(response.phase.shape):
             # Carry it over from that constraint to the true one, as in the medium itself.
             carry = np.linalg.solve(response.inverse_hill, response.medium + typical)
             missed = carry @ missed @ carry.T

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from polystrain.fitting.constants.fit import ConstantsFit
+from polystrain.fitting.constants.fit import ConstantsFit, problem_of
 from polystrain.fitting.constants.observations import LoadedStrains
 from polystrain.fitting.response import Response
 from polystrain.plots.drawing.panels import grid_figure
@@ -25,7 +25,7 @@ _LABELS = {
 
 def fit_figure(fits: Mapping[str, ConstantsFit]) -> "Figure":
     """For each model, strains and their residuals; or each diffraction constant by reflection."""
-    data = next(iter(fits.values()))._data
+    data = problem_of(next(iter(fits.values()))).observed
     if isinstance(data, LoadedStrains):
         figure, grid = grid_figure(2 * len(fits), (4.2, 3.2), columns=2)
         for number, fit in enumerate(fits.values()):
@@ -41,11 +41,11 @@ def fit_figure(fits: Mapping[str, ConstantsFit]) -> "Figure":
 
 def peak_labels(fit: ConstantsFit) -> list[str]:
     """The name of each peak of the data, with its phase if there are several."""
-    return Response(fit.solution, fit._data.peaks).names()
+    return Response(fit.solution, problem_of(fit).observed.peaks).names()
 
 
 def _draw_strains(left: "Axes", right: "Axes", fit: ConstantsFit) -> None:
-    data = fit._data
+    data = problem_of(fit).observed
     fitted = data.predict(fit.solution)
     measured = data.without_offsets(fitted)
     for number, label in enumerate(peak_labels(fit)):
@@ -64,7 +64,7 @@ def _draw_strains(left: "Axes", right: "Axes", fit: ConstantsFit) -> None:
 
 def _draw_constants(axes: "Axes", fits: Mapping[str, ConstantsFit], quantity: str) -> None:
     first = next(iter(fits.values()))
-    data, labels = first._data, peak_labels(first)
+    data, labels = problem_of(first).observed, peak_labels(first)
     rows = (data.quantity == quantity) & (data.weights > 0)
     errors = 1 / data.weights[rows] if data.stated else None
     axes.errorbar(data.peak[rows], data.values[rows], errors, fmt="k_", capsize=3, label="measured")

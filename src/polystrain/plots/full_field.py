@@ -6,8 +6,9 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.plots.drawing.style import COLOURS, MICROSTRAIN, SEQUENTIAL, new_figure
+from polystrain.polycrystal.full_field.block import group_means
 from polystrain.polycrystal.full_field.comparison import Comparison
-from polystrain.polycrystal.full_field.field import FullField, group_means
+from polystrain.polycrystal.full_field.field import FullField, block_of
 from polystrain.polycrystal.quantity import direction_name
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ _MODELS = {"virtual-medium": "--", "self-consistent": ":"}
 def field_figure(comparison: Comparison) -> "Figure":
     """The elastic strain along the first direction: a slice, and its distributions."""
     field, direction = comparison.field, comparison.directions[0]
-    strain = 1e6 * field._along(direction)
+    strain = 1e6 * block_of(field).along(direction)
     label = f"Elastic strain along {direction_name(direction)} ({MICROSTRAIN})"
     figure = new_figure(10.5, 4.4)
     left, right = figure.subplots(1, 2)
@@ -74,7 +75,7 @@ def _draw_histograms(axes: "Axes", comparison: Comparison, strain: Array) -> Non
     for colour, (model, style) in zip(COLOURS, _MODELS.items(), strict=False):
         if prediction := comparison.models.get(model):
             spread = prediction.solution.distribution(
-                comparison.directions[0], **comparison.field._load
+                comparison.directions[0], **block_of(comparison.field).load
             )
             shares = scale * np.histogram(1e6 * spread.values, edges, weights=spread.weights)[0]
             axes.stairs(shares, edges, color=colour, linestyle=style, linewidth=1.5, label=model)

@@ -12,7 +12,7 @@ from polystrain.arrays import Array
 from polystrain.jobs.columns import Solutions, model_notes, phase_name, self_evident, solutions_of
 from polystrain.plots.drawing.projection import SECTORS, Sector, SectorMap, map_figure
 from polystrain.polycrystal.quantity import Quantity, direction_name, plot_unit
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Solution, phase_index
 from polystrain.report.tables import Column, Report, Table, stacked
 from polystrain.tensors import rotations
 from polystrain.tensors.directions import angles
@@ -40,7 +40,7 @@ def plot_inverse_pole_figure(
     those of `Solution.distribution`.
     """
     chosen = Quantity.checked(quantity, direction, component)
-    return _figure(solutions_of(solution), [solution.sample._phase_index(phase)], chosen, load)
+    return _figure(solutions_of(solution), [phase_index(solution.sample, phase)], chosen, load)
 
 
 def inverse_pole_report(

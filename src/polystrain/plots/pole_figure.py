@@ -10,8 +10,7 @@ from polystrain.crystal.reflections import ReflectionLike
 from polystrain.jobs.columns import SamplePeak, Solutions, peak_name, peaks_of, solutions_of
 from polystrain.plots.drawing.projection import HEMISPHERE, SectorMap, map_figure
 from polystrain.plots.drawing.style import MICROSTRAIN
-from polystrain.polycrystal.sample import Polycrystal
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Polycrystal, Solution
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -20,7 +20,7 @@ from polystrain.jobs.columns import (
 )
 from polystrain.plots.drawing.panels import Curve, Panel, panel_figure
 from polystrain.plots.drawing.style import MICROSTRAIN
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Solution, untextured
 from polystrain.tensors import mandel
 from polystrain.tensors.directions import direction
 
@@ -126,7 +126,7 @@ def _traces(
     sample, tilted = sample_of(solutions), _is_tilted(phi, psi)
     symbol, held, moved = ("φ", phi, psi) if tilted else ("ψ", psi, phi)
     for model, solution in solutions.items():
-        untextured = None if sample.is_isotropic else sample._untextured().solve(model)
+        plain = None if sample.is_isotropic else untextured(sample).solve(model)
         for peak, angle in product(peaks, np.unique(held)):
             asked = moved[held == angle]
             path = np.union1d(asked, np.linspace(asked.min(), asked.max(), _LINE_POINTS))
@@ -135,7 +135,7 @@ def _traces(
                 "",
                 np.sin(np.radians(path)) ** 2 if tilted else path,
                 measure(solution, peak, directions),
-                None if untextured is None else measure(untextured, peak, directions),
+                None if plain is None else measure(plain, peak, directions),
                 np.searchsorted(path, asked).tolist(),
                 range(np.searchsorted(path, 0) if tilted else 0),
             )

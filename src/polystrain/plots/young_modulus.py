@@ -9,7 +9,7 @@ from polystrain.crystal.crystal import Crystal
 from polystrain.errors import InputError
 from polystrain.plots.drawing.projection import HEMISPHERE, draw_map
 from polystrain.plots.drawing.style import literal, new_figure, series
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Solution
 from polystrain.tensors.stiffness import Stiffness
 
 if TYPE_CHECKING:

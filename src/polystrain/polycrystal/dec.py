@@ -57,13 +57,6 @@ class DEC:
             )
         return cls(s1=-1e3 * poisson / young, half_s2=1e3 * (1 + poisson) / young)
 
-    @classmethod
-    def _computed(cls, s1: float, half_s2: float) -> DEC:
-        """Without the checks of units: a model phase may be rigid, or a pore."""
-        constants = cls.__new__(cls)
-        vars(constants).update(s1=float(s1), half_s2=float(half_s2))
-        return constants
-
     @property
     def young(self) -> float:
         """E_hkl, in GPa."""
@@ -81,3 +74,10 @@ class DEC:
 
     def __repr__(self) -> str:
         return f"DEC(s1={self.s1:.6g}, half_s2={self.half_s2:.6g} /TPa)"
+
+
+def computed_dec(s1: float, half_s2: float) -> DEC:
+    """A model's constants, without the checks of units: a phase may be rigid, or a pore."""
+    constants = DEC.__new__(DEC)
+    vars(constants).update(s1=float(s1), half_s2=float(half_s2))
+    return constants

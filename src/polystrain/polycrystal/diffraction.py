@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from polystrain.arrays import Array, blocks, common_shape, unit_vectors
+from polystrain.crystal.crystal import single_peak
 from polystrain.crystal.miller import miller_indices
 from polystrain.crystal.reflections import Reflection, ReflectionLike, is_named_list
 from polystrain.errors import warn
@@ -19,6 +20,7 @@ from polystrain.polycrystal.load import Load
 from polystrain.tensors import mandel, rotations
 from polystrain.texture import fibres
 from polystrain.texture.fibres import FEW_GRAINS, LEAST_POLE_DENSITY
+from polystrain.texture.texture import trace_fibres
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -79,7 +81,7 @@ def isotropic_constants(field: MeanField, index: int, hkl: ReflectionLike, heate
     response = field.responses[index]
     crystal = response.phase.crystal
     if isinstance(hkl, Reflection | str):
-        peak = crystal._peak(hkl)
+        peak = single_peak(crystal, hkl)
         return fibres.shares(crystal, peak) @ isotropic_constants(
             field, index, peak.members, heated
         )
@@ -113,7 +115,7 @@ def _fibre_factors(
     distinct, which = np.unique(directions, axis=0, return_inverse=True)
     result, grains = np.empty((len(distinct), 6 + heated)), np.empty(len(distinct))
     for some in blocks(len(distinct)):
-        found = texture._fibres(crystal, peak, distinct[some], response.fibre_order)
+        found = trace_fibres(texture, crystal, peak, distinct[some], response.fibre_order)
         weights = found.weights.reshape(len(found.weights), -1)
         orientations, dyads = found.orientations, mandel.dyad(distinct[some])
         for rows in blocks(len(weights), max(1, 2048 // weights.shape[1])):

@@ -18,6 +18,7 @@ from polystrain.polycrystal import diffraction
 from polystrain.polycrystal.distribution import Distribution, Points
 from polystrain.polycrystal.load import MPA_PER_GPA, Load
 from polystrain.tensors import mandel
+from polystrain.texture.texture import parts_of, trace_fibres
 
 QUANTITIES = ("elastic-strain", "strain", "stress", "von-mises")
 
@@ -56,7 +57,9 @@ class Probe:
         """The distribution over whole phases."""
         if self.quantity == "von-mises":  # no polynomial, so the exact rule does not serve
             return self._distribution(self._grains(indices, dense=True))
-        lists = all(self.field.responses[index].phase.texture._is_list for index in indices)
+        lists = all(
+            parts_of(self.field.responses[index].phase.texture).is_list for index in indices
+        )
         points = None if lists else partial(self._dense_points, indices)
         return self._distribution(self._grains(indices, dense=False), points)
 
@@ -64,8 +67,8 @@ class Probe:
         """The distribution over the grains that diffract."""
         response = self.field.responses[index]
         crystal, texture = response.phase.crystal, response.phase.texture
-        order = max(360, 2 * response.fibre_order, texture._fibre_order)
-        found = texture._fibres(crystal, peak, direction[None], order)
+        order = max(360, 2 * response.fibre_order, parts_of(texture).fibre_order)
+        found = trace_fibres(texture, crystal, peak, direction[None], order)
         quaternions, weights = found.orientations.reshape(-1, 4), found.weights.ravel()
         if not diffraction.has_peak(crystal.label(peak), found.grains)[0]:
             nothing = np.full(1, np.nan), np.ones(1)
@@ -81,7 +84,9 @@ class Probe:
         sets = []
         for index in indices:
             response = self.field.responses[index]
-            quaternions, weights = response.phase.texture._dense() if dense else response.rule
+            quaternions, weights = (
+                parts_of(response.phase.texture).dense() if dense else response.rule
+            )
             share = response.phase.fraction if len(indices) > 1 else 1
             sets.append(Grains(index, quaternions, share * weights))
         return sets

@@ -11,7 +11,7 @@ from polystrain.errors import InputError, choose
 from polystrain.plots.drawing.style import MICROSTRAIN
 from polystrain.polycrystal.distribution import Distribution
 from polystrain.polycrystal.population import chosen_component
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Solution
 from polystrain.report.tables import STRAIN, Column
 from polystrain.tensors import mandel
 from polystrain.tensors.rotations import RotationLike

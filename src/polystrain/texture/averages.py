@@ -13,7 +13,7 @@ from polystrain.limits import MAX_RANK
 from polystrain.tensors import mandel, spectral
 from polystrain.tensors.averages import rotate, weighted_mean
 from polystrain.tensors.stiffness import Stiffness
-from polystrain.texture.texture import Texture, as_texture
+from polystrain.texture.texture import Texture, as_texture, common_class, parts_of
 
 
 class Conductivities(NamedTuple):
@@ -66,7 +66,7 @@ def orientation_average(
             "averaged over that too. If the orientations tell its variants apart, as in a polar "
             "crystal, give the texture without a symmetry."
         )
-    return weighted_mean(symmetric, *texture._rule(values.ndim))
+    return weighted_mean(symmetric, *parts_of(texture).rule(values.ndim))
 
 
 def conductivity_means(tensor: ArrayLike, *, texture: Texture | None = None) -> Conductivities:
@@ -105,14 +105,14 @@ def power_mean(
         hydrostatic = (mandel.IDENTITY @ vectors) ** 2 / 3
         bulk, shear = _log_mean(logs, hydrostatic, p), _log_mean(logs, 1 - hydrostatic, p)
         return Stiffness.from_mandel(mandel.isotropic(np.exp(bulk) / 3, np.exp(shear) / 2))
-    texture._class_with(crystal)
+    common_class(texture, crystal)
     if abs(p) * np.ptp(logs) > 20:
         raise InputError(
             f"With a texture, this crystal's p-mean loses its digits past |p| = "
             f"{20 / np.ptp(logs):.3g}. Choose a smaller power."
         )
     base = logs.min() if p > 0 else logs.max()
-    mean = texture._moments.matrix((vectors * _box_cox(logs - base, p)) @ vectors.T)
+    mean = parts_of(texture).moments.matrix((vectors * _box_cox(logs - base, p)) @ vectors.T)
     return Stiffness.from_mandel(spectral.apply(lambda x: np.exp(base + _unbox(x, p)), mean))
 
 

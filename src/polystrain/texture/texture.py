@@ -7,24 +7,23 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from polystrain.arrays import Array, finite, frozen, scalar, unit_vectors
-from polystrain.crystal.crystal import Crystal
+from polystrain.crystal.crystal import Crystal, single_peak
 from polystrain.crystal.reflections import ReflectionLike
 from polystrain.crystal.symmetry import LaueClass, laue_class
 from polystrain.errors import InputError, choose, warn
 from polystrain.tensors import rotations as turns
-from polystrain.tensors.averages import Moments
 from polystrain.tensors.quadrature import concentration, half_width_of
 from polystrain.tensors.rotations import RotationLike
 from polystrain.texture import euler, fibres, ideal
 from polystrain.texture.part import Part, check_count
-from polystrain.texture.spectrum import bandwidth
+from polystrain.texture.parts import Parts
 
 if TYPE_CHECKING:
     from scipy.spatial.transform import Rotation
@@ -62,7 +61,7 @@ class Texture:
         What the texture is, or what was read.
     """
 
-    _parts: tuple[Part, ...]
+    _parts: Parts
     symmetry: str | None
     description: str
 
@@ -76,29 +75,7 @@ class Texture:
         description: str = "",
     ) -> None:
         symmetry = symmetry or _foreign_symmetry(rotations)
-        self._hold(turns.as_quaternions(rotations), weights, symmetry, half_width, description)
-
-    def _hold(
-        self,
-        quaternions: Array,
-        weights: ArrayLike | None,
-        symmetry: str | None = None,
-        half_width: float = HALF_WIDTH,
-        description: str = "",
-    ) -> Texture:
-        centres = frozen(quaternions.reshape(-1, 4))
-        if not len(centres):
-            raise InputError("A texture needs at least one orientation.")
-        check_count(len(centres))
-        part = Part(
-            centres, _shares(weights, quaternions.shape[:-1], "weights"), _kappa(half_width), False
-        )
-        vars(self).update(
-            _parts=(part,),
-            symmetry=laue_class(symmetry).name if symmetry else None,
-            description=description or f"{len(centres):,} orientation{'s' * (len(centres) > 1)}",
-        )
-        return self
+        _hold(self, turns.as_quaternions(rotations), weights, symmetry, half_width, description)
 
     @classmethod
     def from_quaternions(
@@ -106,7 +83,7 @@ class Texture:
     ) -> Texture:
         """From unit quaternions in SciPy's order, the scalar last."""
         unit = turns.normalised(finite(quaternions, "list of quaternions", (4,)))
-        return cls.__new__(cls)._hold(unit, weights, **details)
+        return _hold(cls.__new__(cls), unit, weights, **details)
 
     @classmethod
     def from_euler(
@@ -123,7 +100,7 @@ class Texture:
         The angles are in degrees unless `degrees` is False. If none passes 6.3, it must be given.
         """
         quaternions = turns.from_bunge(euler.bunge_radians(angles, degrees, convention))
-        return cls.__new__(cls)._hold(quaternions, weights, **details)
+        return _hold(cls.__new__(cls), quaternions, weights, **details)
 
     @classmethod
     def from_odf(cls, angles: ArrayLike, density: ArrayLike, **details: Unpack[Details]) -> Texture:
@@ -195,10 +172,10 @@ class Texture:
         if key in ideal.FIBRES:
             inner, outer, symmetry = ideal.FIBRES[key]
             texture = cls.fibre(inner, outer, spread=spread)
-            return texture._with(symmetry=symmetry, description=f"{key} {texture.description}")
+            return altered(texture, symmetry=symmetry, description=f"{key} {texture.description}")
         texture = cls.component(ideal.component_matrix(key), spread=spread)
         text = f"{key} component, spread {spread:g}°"
-        return texture._with(symmetry="m-3m", description=text).symmetrised("orthotropic")
+        return altered(texture, symmetry="m-3m", description=text).symmetrised("orthotropic")
 
     @classmethod
     def mixture(cls, textures: Sequence[Texture], fractions: ArrayLike | None = None) -> Texture:
@@ -209,8 +186,9 @@ class Texture:
         stated = sorted({texture.symmetry for texture in textures if texture.symmetry})
         if len(stated) > 1:
             raise InputError(f"Textures of symmetry {' and '.join(stated)} cannot be mixed.")
-        return textures[0]._with(
-            (part.scaled(share) for texture, share in pairs if share for part in texture._parts),
+        return altered(
+            textures[0],
+            (part.scaled(share) for texture, share in pairs if share for part in parts_of(texture)),
             symmetry=stated[0] if stated else None,
             description=" + ".join(f"{share:.3g} × ({t.description})" for t, share in pairs),
         )
@@ -226,18 +204,18 @@ class Texture:
             parts = [part.symmetrised(group) for part in self._parts if part.axis is None]
             spun = [part for part in self._parts if part.axis is not None]
             parts += [part.rotated(turn).scaled(1 / len(group)) for part in spun for turn in group]
-        return self._with(parts, description=f"{self.description}; {key} sample symmetry")
+        return altered(self, parts, description=f"{self.description}; {key} sample symmetry")
 
     def rotated(self, rotation: RotationLike) -> Texture:
         """The texture of the sample after it has been turned by `rotation`."""
         turn = turns.as_quaternion(rotation)
         parts = (part.rotated(turn) for part in self._parts)
-        return self._with(parts, description=f"{self.description}; turned")
+        return altered(self, parts, description=f"{self.description}; turned")
 
     def smoothed(self, half_width: float) -> Texture:
         """With another half-width, in degrees, of the kernel through which diffraction sees it."""
         kappa = _kappa(half_width)
-        return self._with(p if p.smooth else replace(p, kappa=kappa) for p in self._parts)
+        return altered(self, [p if p.smooth else replace(p, kappa=kappa) for p in self._parts])
 
     def sample(self, count: int, seed: int | np.random.Generator | None = None) -> Rotation:
         """Orientations drawn at random, independently, from the texture."""
@@ -245,14 +223,16 @@ class Texture:
         if count < 1:
             raise InputError(f"Draw at least one orientation, not {count}.")
         generator = np.random.default_rng(seed)
-        counts = generator.multinomial(count, np.divide(self._fractions, sum(self._fractions)))
+        counts = generator.multinomial(
+            count, np.divide(self._parts.fractions, sum(self._parts.fractions))
+        )
         drawn = [p.draw(generator.random((n, 4))) for p, n in zip(self._parts, counts, strict=True)]
         return turns.as_rotation(generator.permutation(np.vstack(drawn)))
 
     def pole_density(self, crystal: Crystal, hkl: ReflectionLike, directions: ArrayLike) -> Array:
         """The density of a reflection's normals along sample directions, in multiples of random."""
         vectors = unit_vectors(directions)
-        found = self._fibres(crystal, hkl, vectors.reshape(-1, 3), 0)
+        found = trace_fibres(self, crystal, hkl, vectors.reshape(-1, 3), 0)
         return found.pole_density.reshape(vectors.shape[:-1])[()]
 
     @property
@@ -279,67 +259,10 @@ class Texture:
     def __repr__(self) -> str:
         return f"Texture({self.description}{f'; symmetry {self.symmetry}' * bool(self.symmetry)})"
 
-    # What follows serves the layers below this one, and is not public.
-
-    @property
-    def _is_list(self) -> bool:
-        return all(part.is_list for part in self._parts)
-
-    @property
-    def _fractions(self) -> list[float]:
-        return [float(part.weights.sum()) for part in self._parts]
-
-    @property
-    def _fibre_order(self) -> int:
-        """The highest Fourier mode of the density round a fibre."""
-        return max(bandwidth(part.kappa) for part in self._parts)
-
-    @cached_property
-    def _moments(self) -> Moments:
-        return Moments.gather(*self._rule(4))
-
-    def _rule(self, degree: int) -> tuple[Array, Array]:
-        """Orientations and weights that are exact for tensors up to rank `degree`."""
-        return _joined([part.rule(degree) for part in self._parts])
-
-    def _dense(self) -> tuple[Array, Array]:
-        """Orientations and weights that lie close enough for a histogram."""
-        return _joined([part.dense() for part in self._parts])
-
-    def _fibres(
-        self, crystal: Crystal, hkl: ReflectionLike, vectors: Array, order: int
-    ) -> fibres.Fibres:
-        peak = crystal._peak(hkl)
-        return fibres.trace(self._parts, self._class_with(crystal), crystal, peak, vectors, order)
-
-    def _class_with(self, crystal: Crystal) -> LaueClass:
-        """The symmetry of this texture in this crystal, if the two agree."""
-        own, other = laue_class(self.symmetry or crystal.symmetry), crystal._laue
-        if own.system == other.system:
-            # Files write -3m for both of its settings.
-            if other.contains(own) or (own.name, other.name) == ("-3m", "-31m"):
-                return other
-            stiffness = crystal.stiffness.mandel
-            if own.contains(other) and np.allclose(own.symmetrise(stiffness), stiffness):
-                return own
-        raise InputError(
-            f"The texture is of a {own.system} crystal ({own.name}), but "
-            f"{crystal.name or 'the crystal'} is {other.system} ({other.name}). Choose the "
-            "matching material, or another phase of the texture file."
-        )
-
     def _grains(self) -> tuple[Array, Array]:
-        if not self._is_list:
+        if not self._parts.is_list:
             raise InputError("This texture is not a list of grains; `sample` draws some from it.")
-        return self._rule(0)
-
-    def _with(self, parts: Iterable[Part] | None = None, **changes: Any) -> Texture:
-        other = copy.copy(self)
-        if parts is not None:
-            vars(other).pop("_moments", None)
-            changes["_parts"] = tuple(parts)
-        vars(other).update(changes)
-        return other
+        return self._parts.rule(0)
 
 
 def as_texture(texture: Texture | None) -> Texture:
@@ -349,16 +272,71 @@ def as_texture(texture: Texture | None) -> Texture:
     return texture or Texture.uniform()
 
 
+def parts_of(texture: Texture) -> Parts:
+    """What a texture is made of, for the averages over it."""
+    return texture._parts  # noqa: SLF001
+
+
+def altered(texture: Texture, parts: Iterable[Part] | None = None, **changes: Any) -> Texture:
+    """A copy with other parts, another `symmetry` or another `description`."""
+    other = copy.copy(texture)
+    vars(other).update(changes if parts is None else {**changes, "_parts": Parts(parts)})
+    return other
+
+
+def common_class(texture: Texture, crystal: Crystal) -> LaueClass:
+    """The symmetry of this texture in this crystal, if the two agree."""
+    own, other = laue_class(texture.symmetry or crystal.symmetry), laue_class(crystal.symmetry)
+    if own.system == other.system:
+        # Files write -3m for both of its settings.
+        if other.contains(own) or (own.name, other.name) == ("-3m", "-31m"):
+            return other
+        stiffness = crystal.stiffness.mandel
+        if own.contains(other) and np.allclose(own.symmetrise(stiffness), stiffness):
+            return own
+    raise InputError(
+        f"The texture is of a {own.system} crystal ({own.name}), but "
+        f"{crystal.name or 'the crystal'} is {other.system} ({other.name}). Choose the "
+        "matching material, or another phase of the texture file."
+    )
+
+
+def trace_fibres(
+    texture: Texture, crystal: Crystal, hkl: ReflectionLike, vectors: Array, order: int
+) -> fibres.Fibres:
+    """The grains that diffract in `hkl` along each of the unit `vectors`."""
+    peak, laue = single_peak(crystal, hkl), common_class(texture, crystal)
+    return fibres.trace(parts_of(texture), laue, crystal, peak, vectors, order)
+
+
+def _hold(
+    texture: Texture,
+    quaternions: Array,
+    weights: ArrayLike | None,
+    symmetry: str | None = None,
+    half_width: float = HALF_WIDTH,
+    description: str = "",
+) -> Texture:
+    """Fill a new `texture` with a list of grains."""
+    centres = frozen(quaternions.reshape(-1, 4))
+    if not len(centres):
+        raise InputError("A texture needs at least one orientation.")
+    check_count(len(centres))
+    part = Part(
+        centres, _shares(weights, quaternions.shape[:-1], "weights"), _kappa(half_width), False
+    )
+    vars(texture).update(
+        _parts=Parts([part]),
+        symmetry=laue_class(symmetry).name if symmetry else None,
+        description=description or f"{len(centres):,} orientation{'s' * (len(centres) > 1)}",
+    )
+    return texture
+
+
 def _ideal(centre: Array, kappa: float | None, axis: Array | None, description: str) -> Texture:
     texture = Texture.from_quaternions(centre, description=description)
-    sharp = replace(texture._parts[0], axis=axis)
-    return texture._with([sharp if kappa is None else replace(sharp, kappa=kappa, smooth=True)])
-
-
-def _joined(rules: list[tuple[Array, Array]]) -> tuple[Array, Array]:
-    if len(rules) == 1:
-        return rules[0]
-    return np.vstack([q for q, _ in rules]), np.concatenate([w for _, w in rules])
+    sharp = replace(parts_of(texture)[0], axis=axis)
+    return altered(texture, [sharp if kappa is None else replace(sharp, kappa=kappa, smooth=True)])
 
 
 def _shares(values: ArrayLike | None, shape: tuple[int, ...], name: str) -> Array:

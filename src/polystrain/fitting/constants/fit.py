@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from polystrain.arrays import Array, frozen, scalar
 from polystrain.crystal.constants import independent_constants
-from polystrain.crystal.crystal import Crystal
+from polystrain.crystal.crystal import Crystal, crystal_system
+from polystrain.crystal.symmetry import laue_class
 from polystrain.errors import InputError, PolystrainWarning, choose, warn
 from polystrain.fitting.constants.knowledge import Knowledge
 from polystrain.fitting.constants.observations import (
@@ -24,8 +25,7 @@ from polystrain.fitting.measured_decs import MeasuredDECs
 from polystrain.fitting.measurements import Measurements
 from polystrain.mechanics.models import MODELS
 from polystrain.mechanics.phase import Phase
-from polystrain.polycrystal.sample import Polycrystal
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Polycrystal, Solution, phase_index
 from polystrain.progress import task
 from polystrain.tensors import mandel
 from polystrain.tensors.stiffness import Stiffness
@@ -33,6 +33,16 @@ from polystrain.tensors.stiffness import Stiffness
 _MODULI = ("bulk", "shear", "young", "poisson")
 # A fit that ends this many times stiffer or softer than its start hints at a wrong unit.
 _SUSPECT_RATIO = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What a fit was given, and the values that it made of the data."""
+
+    data: Measurements | MeasuredDECs
+    start: Polycrystal
+    max_load: float | None
+    observed: Observations
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,7 +83,7 @@ class ConstantsFit:
     solution: Solution
     reduced_chi_square: float
     degrees_of_freedom: int
-    _data: Observations
+    _problem: Problem
 
     def __repr__(self) -> str:
         values = (
@@ -85,6 +95,11 @@ class ConstantsFit:
             )
         )
         return f"<ConstantsFit, {self.solution.model}, in GPa: {', '.join(values)}>"
+
+
+def problem_of(fit: ConstantsFit) -> Problem:
+    """What is behind `fit`, for the reports."""
+    return fit._problem  # noqa: SLF001
 
 
 def fit_constants(
@@ -130,11 +145,14 @@ def fit_constants(
     [210, 130, 120]
     """
     sample = start if isinstance(start, Polycrystal) else Polycrystal(start)
-    index, model = sample._phase_index(phase), choose(model, MODELS, "model")
+    index, model = phase_index(sample, phase), choose(model, MODELS, "model")
     crystal = sample.phases[index].crystal
     observed = _observations(data, sample, index, d0, max_load, along, across)
     held = _held(fixed, crystal)
-    units = {k: mandel.from_voigt(v) for k, v in independent_constants(crystal._laue).items()}
+    units = {
+        k: mandel.from_voigt(v)
+        for k, v in independent_constants(laue_class(crystal.symmetry)).items()
+    }
     free = [name for name in units if name not in held]
 
     def predict(stiffness: Array) -> Array:
@@ -159,7 +177,7 @@ def fit_constants(
         return np.array([(held | dict(zip(free, values, strict=True)))[name] for name in units])
 
     values, covariance = knowledge.estimate(constants)
-    derived, derived_error = _derived(knowledge, search, free, crystal._laue.system == "cubic")
+    derived, derived_error = _derived(knowledge, search, free, crystal_system(crystal) == "cubic")
     best = knowledge.best
     fitted = crystal.replace(
         voigt=Stiffness.from_mandel(search.stiffness(best.constants)),
@@ -180,9 +198,9 @@ def fit_constants(
         _with(sample, index, fitted).solve(model),
         float(chi_square / max(freedom, 1)),
         freedom,
-        observed,
+        Problem(data, sample, max_load, observed),
     )
-    _voice_doubts(fit, best, crystal)
+    _voice_doubts(fit, observed, best, crystal)
     return fit
 
 
@@ -219,7 +237,7 @@ def _held(fixed: Mapping[str, float | None] | Iterable[str], crystal: Crystal) -
         fixed = dict.fromkeys([fixed] if isinstance(fixed, str) else fixed)
     held = {}
     for given, value in fixed.items():
-        name = choose(given, crystal.constants, f"independent {crystal._laue.system} constant")
+        name = choose(given, crystal.constants, f"independent {crystal_system(crystal)} constant")
         held[name] = crystal.constants[name] if value is None else scalar(value, f"constant {name}")
     if len(held) == len(crystal.constants):
         raise InputError("Every constant is held, so there is nothing to fit; free at least one.")
@@ -262,9 +280,9 @@ def _source(file: str, model: str, held: Iterable[str], undetermined: tuple[str,
     return "; ".join(parts)
 
 
-def _voice_doubts(fit: ConstantsFit, best: Linear, start: Crystal) -> None:
+def _voice_doubts(fit: ConstantsFit, observed: Observations, best: Linear, start: Crystal) -> None:
     """Warn of each sign that the result is not what it seems."""
-    fit._data.predict(fit.solution)  # for those of the model, such as too few grains
+    observed.predict(fit.solution)  # for those of the model, such as too few grains
     doubts = []
     if fit.undetermined:
         doubts.append(
@@ -277,7 +295,7 @@ def _voice_doubts(fit: ConstantsFit, best: Linear, start: Crystal) -> None:
         )
     if np.isnan(best.factor):
         doubts.append("the constants have no errors, as the data have none and no value is spare.")
-    elif fit._data.stated and best.factor > 1:
+    elif observed.stated and best.factor > 1:
         doubts.append(
             f"the data scatter more than their errors allow (reduced chi-square "
             f"{fit.reduced_chi_square:.3g}), so the errors of the constants are widened to match. "

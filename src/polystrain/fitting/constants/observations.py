@@ -12,7 +12,7 @@ from polystrain.fitting.measured_decs import MeasuredDECs
 from polystrain.fitting.measurements import Indices, Mask, Measurements, Peak, distinct_rows
 from polystrain.fitting.response import Response
 from polystrain.fitting.strain_table import MICRO, check_size, has_errors, row_weights
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Solution
 from polystrain.tensors import mandel, rotations
 
 # Values without errors are weighed as if they were this good, until their scatter is known.

@@ -17,7 +17,7 @@ from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.sin2psi import Sin2Psi, sin2psi_lines
 from polystrain.fitting.stress.state import PICK_COMPONENT
 from polystrain.mechanics.models import MODELS
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Solution
 from polystrain.tensors import mandel
 
 
@@ -209,4 +209,4 @@ class StressFit:
 
 def evaluation_of(fit: StressFit) -> Evaluation:
     """The working behind `fit`, for the reports. It is no part of the public interface."""
-    return fit._evaluation
+    return fit._evaluation  # noqa: SLF001

@@ -10,7 +10,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from polystrain.arrays import scalar
-from polystrain.crystal.crystal import Crystal
+from polystrain.crystal.crystal import Crystal, crystal_system
 from polystrain.crystal.lattice import Lattice
 from polystrain.crystal.symmetry import find_space_group, laue_class
 from polystrain.errors import InputError, warn
@@ -110,7 +110,7 @@ def amend(crystal: Crystal, **keywords: Any) -> Crystal:
         crystal.stiffness.voigt,
         crystal.source,
         unit=GPA,
-        system=crystal._laue.system,
+        system=crystal_system(crystal),
         structure=Structure(crystal.lattice, crystal.space_group, crystal.sites),
         expansion=crystal.expansion,
     )

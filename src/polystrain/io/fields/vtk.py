@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from polystrain.errors import InputError
 from polystrain.io.output import writing
 from polystrain.io.text import PathLike
-from polystrain.polycrystal.full_field.field import FullField
+from polystrain.polycrystal.full_field.field import FullField, block_of
 from polystrain.tensors import mandel
 
 VTK_SUFFIX = ".vti"
@@ -21,7 +21,7 @@ _TYPES = {"Int32": "<i4", "Float32": "<f4"}
 # Name: type, components, and the values in the plane of voxels z.
 _ARRAYS: dict[str, tuple[str, int, Callable[[FullField, int], NDArray[Any]]]] = {
     "grain": ("Int32", 1, lambda field, z: field.voxels.grain_ids[:, :, z]),
-    "phase": ("Int32", 1, lambda field, z: field._phases[field.voxels.grain_ids[:, :, z]]),
+    "phase": ("Int32", 1, lambda field, z: block_of(field).phases[field.voxels.grain_ids[:, :, z]]),
     "strain": ("Float32", 6, lambda field, z: field.strain[:, :, z][_SIX]),
     "elastic_strain": ("Float32", 6, lambda field, z: field.elastic_strain[:, :, z][_SIX]),
     "stress_MPa": ("Float32", 6, lambda field, z: field.stress[:, :, z][_SIX]),

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from polystrain.arrays import Array, unit_vectors
-from polystrain.crystal.crystal import Crystal
+from polystrain.crystal.crystal import Crystal, known_cell
 from polystrain.errors import InputError, choose
 from polystrain.io.samples.toml_section import Section
 from polystrain.io.textures.ebsd.map import MapPhase
@@ -168,7 +168,7 @@ def _crystal_axis(table: Section, key: str, crystal: Crystal) -> Array:
     """The normal of a plane hkl, or a direction uvw, in the crystal frame."""
     indices = table.array(key, (3,), (4,))
     with table.blame(key):
-        cell = crystal._cell()
+        cell = known_cell(crystal)
         return cell.normal(indices) if key == "hkl" else cell.direction(indices)
 
 

@@ -24,7 +24,7 @@ from polystrain.jobs.columns import (
 from polystrain.plots.drawing.panels import Curve, Panel, panel_figure
 from polystrain.plots.drawing.style import quietly
 from polystrain.plots.sin2psi import factor_figure
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Solution
 from polystrain.report.tables import Column, Report, Table, stacked, tensor_columns
 from polystrain.tensors.directions import direction
 

@@ -14,7 +14,7 @@ from polystrain.io.samples.sample_file import write_crystal
 from polystrain.io.text import number, plain
 from polystrain.jobs.fit.report import constants_report
 from polystrain.jobs.requests.load import DEFAULT_MODEL, Model, chosen_models, refuse
-from polystrain.jobs.requests.sample import SampleOptions, describe_sample, load_sample, phase_index
+from polystrain.jobs.requests.sample import SampleOptions, describe_sample, load_sample, named_phase
 from polystrain.jobs.requests.table import ReaderOptions, Residuals, assumed
 from polystrain.jobs.requests.values import parse_direction
 
@@ -98,7 +98,7 @@ def fit(
     keywords, models = assumptions.keywords(), chosen_models(model)
     refuse(["--save"] * bool(save and len(models) > 1), "each model has its own constants")
     sample = load_sample(material, options)
-    index, data = phase_index(sample, phase), reader.read_for_fit(file)
+    index, data = named_phase(sample, phase), reader.read_for_fit(file)
     fits = {m: fit_constants(data, sample, model=m, phase=index, **keywords) for m in models}
     if save:
         write_crystal(fits[models[0]].crystal, save)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from polystrain.fitting.constants.fit import ConstantsFit
+from polystrain.fitting.constants.fit import ConstantsFit, problem_of
 from polystrain.fitting.constants.observations import LoadedStrains
 from polystrain.fitting.measured_decs import UNITS
 from polystrain.jobs.columns import model_notes
@@ -88,7 +88,7 @@ def _quality(fits: Mapping[str, ConstantsFit]) -> Table:
     each = fits.values()
     columns = [
         Column("model", list(fits)),
-        Column("values", [np.count_nonzero(fit._data.weights) for fit in each]),
+        Column("values", [np.count_nonzero(problem_of(fit).observed.weights) for fit in each]),
         Column(
             "degrees_of_freedom",
             [fit.degrees_of_freedom for fit in each],
@@ -97,7 +97,7 @@ def _quality(fits: Mapping[str, ConstantsFit]) -> Table:
         Column("reduced_chi_square", [f.reduced_chi_square for f in each], "", ".3g", "reduced χ²"),
     ]
     notes = list(model_notes({model: fit.solution for model, fit in fits.items()}))
-    data = next(iter(each))._data
+    data = problem_of(next(iter(each))).observed
     if not data.stated and any(fit.degrees_of_freedom > 0 for fit in each):
         notes.append("The data have no errors, so those of the constants come from the scatter.")
     if isinstance(data, LoadedStrains) and data.fits_d0:
@@ -106,7 +106,7 @@ def _quality(fits: Mapping[str, ConstantsFit]) -> Table:
 
 
 def _rows(fit: ConstantsFit) -> list[Column]:
-    data, used = fit._data, fit._data.weights > 0
+    data, used = problem_of(fit).observed, problem_of(fit).observed.weights > 0
     fitted = data.predict(fit.solution)
     measured = data.without_offsets(fitted)
     errors = 1 / data.weights[used] if data.stated else [np.nan]

@@ -1,8 +1,6 @@
 """The verb `fullfield`: the strain at every point, and how far the mean-field models are off."""
 
-import time
 from dataclasses import dataclass, replace
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,7 +16,7 @@ from polystrain.jobs.requests.sample import Material, SampleOptions, describe_sa
 from polystrain.jobs.requests.values import parse_numbers
 from polystrain.mechanics.fft import TOLERANCE
 from polystrain.polycrystal.full_field.comparison import compare
-from polystrain.polycrystal.full_field.field import FullField, full_field
+from polystrain.polycrystal.full_field.field import FullField, block_of, full_field
 from polystrain.polycrystal.full_field.peaks import WINDOW, check_window
 from polystrain.polycrystal.full_field.voxel_map import spell_grid
 from polystrain.tensors.directions import direction
@@ -107,16 +105,12 @@ def fullfield(
     peaks = PeakOptions(hkl, reflections, phase).peaks(sample)
     keywords = grid.keywords(options.texture_angles)
 
-    for module in ("scipy.fft", "scipy.spatial"):
-        import_module(module)  # now, so that their loading does not count as the solver's time
-    start = time.perf_counter()
     field = full_field(sample, **applied, **keywords, tolerance=grid.solver_tolerance)
-    seconds = time.perf_counter() - start
     if vtk:
         write_vtk(field, vtk)
     report = full_field_report(
         compare(field, peaks, directions, grid.window),
-        seconds,
+        block_of(field).seconds,
         with_stiffness=stiffness,
         with_grains=output.only_table is not None,
     )

@@ -14,7 +14,8 @@ from polystrain.jobs.columns import (
 )
 from polystrain.plots.full_field import field_figure
 from polystrain.polycrystal.full_field.comparison import Comparison, root_mean_square
-from polystrain.polycrystal.full_field.field import FullField
+from polystrain.polycrystal.full_field.field import FullField, block_of
+from polystrain.polycrystal.full_field.voxel_map import quaternions_of
 from polystrain.report.tables import STRAIN, Column, Report, Table, stacked, tensor_columns
 from polystrain.tensors import mandel
 from polystrain.tensors.directions import angles
@@ -127,17 +128,19 @@ def _stiffness(field: FullField) -> Table:
 
 
 def _phase_means(field: FullField) -> Table:
-    columns = phase_mean_columns(field._drawn_sample, field.phase_means())
+    columns = phase_mean_columns(block_of(field).drawn_sample, field.phase_means())
     return Table("phase_means", "Mean of each phase in the full field", columns)
 
 
 def _grain_means(field: FullField) -> Table:
     voxels, means = field.voxels, field.grain_means()
     names = np.array([phase_name(field.sample, p) for p in range(len(field.sample.phases))])
-    bunge = zip(("phi1", "Phi", "phi2"), np.degrees(to_bunge(voxels._quaternions)).T, strict=True)
+    bunge = zip(
+        ("phi1", "Phi", "phi2"), np.degrees(to_bunge(quaternions_of(voxels))).T, strict=True
+    )
     columns = [
         Column("grain", np.arange(len(voxels.volumes))),
-        Column("phase", names[field._phases]),
+        Column("phase", names[block_of(field).phases]),
         Column("fraction", voxels.volumes, format=".3g"),
         *(Column(name, values, "deg", ".2f") for name, values in bunge),
         *tensor_columns("e", "ε", means.strain, STRAIN),

@@ -11,7 +11,7 @@ from polystrain.arrays import Array
 from polystrain.jobs.columns import Solutions, model_notes, phase_name, self_evident
 from polystrain.plots.drawing.panels import Curve, Panel, panel_figure
 from polystrain.plots.drawing.style import MICROSTRAIN
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Solution
 from polystrain.report.tables import STRAIN, Column, Report, Table, stacked, tensor_columns
 from polystrain.tensors import mandel, rotations
 

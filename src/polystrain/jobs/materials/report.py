@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from polystrain.crystal.crystal import Crystal
+from polystrain.crystal.crystal import Crystal, crystal_system
 from polystrain.io.crystals.library import Entry, material
 from polystrain.jobs.columns import (
     SamplePeak,
@@ -70,7 +70,7 @@ def _crystal_columns(crystal: Crystal) -> list[Column]:
     cell = [getattr(crystal.lattice, key) if has_size(crystal) else np.nan for key in _CELL]
     expansion = np.full((3, 3), np.nan) if crystal.expansion is None else crystal.expansion
     return [
-        Column("system", [crystal._laue.system]),
+        Column("system", [crystal_system(crystal)]),
         Column("symmetry", [crystal.symmetry]),
         Column("space_group", [crystal.space_group]),
         *(

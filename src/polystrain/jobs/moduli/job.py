@@ -10,7 +10,7 @@ import typer
 
 from polystrain.arrays import Array
 from polystrain.cli.emit import OutputOptions, emit
-from polystrain.crystal.crystal import Crystal
+from polystrain.crystal.crystal import Crystal, crystal_system, known_cell
 from polystrain.errors import InputError
 from polystrain.jobs.columns import Solutions, phase_name, sample_of
 from polystrain.jobs.moduli.directional import Probe, direction_table
@@ -95,7 +95,7 @@ def moduli(
 
 
 def _usual_directions(crystal: Crystal) -> tuple[str, ...]:
-    system = crystal._laue.system
+    system = crystal_system(crystal)
     return _USUAL.get(system, _AXES) if crystal.lattice or system == "cubic" else _AXES
 
 
@@ -108,6 +108,6 @@ def _crystal_direction(crystal: Crystal, text: str, option: str) -> Array:
         indices = np.array(re.findall(r"-?\d", bare), dtype=float)
     else:
         indices = parse_numbers(bare, option, (3, 4), "1,0,-1")
-    if crystal.lattice is None and crystal._laue.system != "cubic":
+    if crystal.lattice is None and crystal_system(crystal) != "cubic":
         raise InputError(f"{option} {text} needs the cell; give it with --cell or --cif.")
-    return crystal._cell().direction(indices)
+    return known_cell(crystal).direction(indices)

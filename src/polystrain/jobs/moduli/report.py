@@ -11,8 +11,7 @@ from polystrain.jobs.columns import Solutions, phase_name, sample_of
 from polystrain.jobs.moduli.directional import anisotropy_table
 from polystrain.mechanics.bounds import hashin_shtrikman
 from polystrain.plots.young_modulus import young_figure
-from polystrain.polycrystal.sample import Polycrystal
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Polycrystal, Solution
 from polystrain.report.tables import Column, Report, Table, stacked, tensor_columns
 from polystrain.tensors import mandel
 from polystrain.tensors.stiffness import Stiffness

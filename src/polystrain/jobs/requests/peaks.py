@@ -9,12 +9,12 @@ import typer
 from polystrain.arrays import Array
 from polystrain.cli.emit import OutputOptions, output_option
 from polystrain.crystal import radiation
-from polystrain.crystal.crystal import Crystal
+from polystrain.crystal.crystal import Crystal, crystal_system
 from polystrain.crystal.reflections import Reflection
 from polystrain.errors import InputError, warn
 from polystrain.jobs.columns import SamplePeak, has_size, phase_name
 from polystrain.jobs.requests.load import Group, Hkl, PhaseName, Wavelength, panel, refuse
-from polystrain.jobs.requests.sample import phase_index
+from polystrain.jobs.requests.sample import named_phase
 from polystrain.jobs.requests.values import (
     MAX_SCAN_POINTS,
     parse_angles,
@@ -53,13 +53,13 @@ class PeakOptions(Group):
     def phases(self, sample: Polycrystal) -> list[int]:
         """The phase of --phase, or all."""
         everyone = list(range(len(sample.phases)))
-        return everyone if self.phase is None else [phase_index(sample, self.phase)]
+        return everyone if self.phase is None else [named_phase(sample, self.phase)]
 
     def peaks(self, sample: Polycrystal) -> list[SamplePeak]:
         """The reflections of --hkl, or else the first allowed ones of each phase."""
         crystals = {phase: sample.phases[phase].crystal for phase in self.phases(sample)}
         for phase, crystal in crystals.items():
-            needs_cell = crystal.lattice is None and crystal._laue.system != "cubic"
+            needs_cell = crystal.lattice is None and crystal_system(crystal) != "cubic"
             if needs_cell or (self.wavelength and not has_size(crystal)):
                 raise InputError(
                     f"{'Reflections need' if needs_cell else '2θ needs'} the cell of "

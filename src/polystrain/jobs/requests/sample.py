@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from polystrain.crystal.crystal import Crystal
+from polystrain.crystal.crystal import Crystal, crystal_system
 from polystrain.errors import InputError, warn
 from polystrain.io.crystals import library
 from polystrain.io.text import decode, numbers
@@ -18,8 +18,9 @@ from polystrain.jobs.columns import phase_name
 from polystrain.jobs.requests.load import Group, panel, refuse
 from polystrain.jobs.requests.texture import TextureOptions, looks_like_path
 from polystrain.jobs.requests.values import parse_numbers
+from polystrain.mechanics.ellipsoid import is_sphere
 from polystrain.mechanics.phase import Phase
-from polystrain.polycrystal.sample import Polycrystal
+from polystrain.polycrystal.sample import Polycrystal, phase_index
 from polystrain.texture.texture import Texture
 
 if TYPE_CHECKING:
@@ -103,10 +104,10 @@ def load_phases(material: str, options: CrystalOptions) -> Sequence[Phase]:
     return [Phase(crystal, first.fraction, first.texture, first.shape, first.name), *others]
 
 
-def phase_index(sample: Polycrystal, name: str | None) -> int:
+def named_phase(sample: Polycrystal, name: str | None) -> int:
     """The phase that the value of --phase names; None will do if there is only one."""
     is_number = name and name.isdecimal() and all(phase.name != name for phase in sample.phases)
-    return sample._phase_index(int(name) if name and is_number else name)
+    return phase_index(sample, int(name) if name and is_number else name)
 
 
 def describe_sample(sample: Polycrystal) -> dict[str, list[str]]:
@@ -120,11 +121,11 @@ def describe_sample(sample: Polycrystal) -> dict[str, list[str]]:
         constants = ", ".join(f"{k.upper()} {value:.6g}" for k, value in crystal.constants.items())
         kernel = f"; kernel for diffraction: {texture.kernel}" * bool(texture.kernel)
         facts["material"] += [
-            f"{name}{share}, {crystal._laue.system} {crystal.symmetry}: {constants} GPa"
+            f"{name}{share}, {crystal_system(crystal)} {crystal.symmetry}: {constants} GPa"
         ]
         facts["source"] += [lead + crystal.source] * bool(crystal.source)
         facts["texture"] += [lead + texture.description + kernel]
-        facts["grain_shape"] += [lead + ("spheres" if phase.shape._is_sphere else str(phase.shape))]
+        facts["grain_shape"] += [lead + ("spheres" if is_sphere(phase.shape) else str(phase.shape))]
     return facts
 
 

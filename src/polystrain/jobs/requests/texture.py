@@ -16,7 +16,7 @@ from polystrain.jobs.requests.load import Group, panel, refuse
 from polystrain.jobs.requests.values import parse_direction, parse_numbers
 from polystrain.tensors import rotations
 from polystrain.texture import ideal
-from polystrain.texture.texture import Texture
+from polystrain.texture.texture import Texture, altered
 
 _READER = ("phase", "angles", "values", "convention", "inverse", "frame", "block")
 _READER_OPTIONS = [f"--texture-{name}" for name in _READER]
@@ -109,7 +109,7 @@ class TextureOptions(Group):
             (degrees,) = parse_numbers(angle, "--turn", (1,), "z:90")
             turn = rotations.about(parse_direction(axis, "--turn"), np.radians(degrees))
             said = f"{texture.description}; turned by {degrees:g}° about {axis}"
-            texture = texture.rotated(rotations.as_rotation(turn))._with(description=said)
+            texture = altered(texture.rotated(rotations.as_rotation(turn)), description=said)
         return texture
 
     def modified(self, textures: Sequence[Texture]) -> list[Texture]:

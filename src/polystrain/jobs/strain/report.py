@@ -24,7 +24,7 @@ from polystrain.plots.drawing.panels import Curve, Panel, panel_figure
 from polystrain.plots.drawing.style import MICROSTRAIN, quietly
 from polystrain.plots.sin2psi import longest_run, sin2psi_figure
 from polystrain.polycrystal.quantity import direction_name
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Solution
 from polystrain.report.tables import STRAIN, Column, Report, Table, stacked
 from polystrain.tensors import mandel
 from polystrain.tensors.directions import direction

@@ -33,14 +33,14 @@ from polystrain.jobs.requests.sample import (
     SampleOptions,
     describe_sample,
     load_sample,
-    phase_index,
+    named_phase,
 )
 from polystrain.jobs.requests.table import ReaderOptions, Residuals, assumed
 from polystrain.jobs.requests.values import parse_components, parse_numbers, parse_reflections
 from polystrain.jobs.stress.page import stress_html
 from polystrain.jobs.stress.report import stress_report
 from polystrain.polycrystal.dec import DEC
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Solution
 
 _own = panel("Your own constants, in place of --material (one value, or 211=...,200=...)")
 
@@ -180,7 +180,7 @@ def _phase(name: str | None, data: Measurements, elasticity: Elasticity) -> int 
         return name
     if not isinstance(elasticity, Solution):
         raise InputError("--phase cannot be used here: the table names no phases.")
-    return phase_index(elasticity.sample, name)
+    return named_phase(elasticity.sample, name)
 
 
 def _by_reflection(text: str, option: str) -> float | dict[Reflection, float]:

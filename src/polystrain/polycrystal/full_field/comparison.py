@@ -11,9 +11,10 @@ from polystrain.arrays import Array
 from polystrain.crystal.reflections import Reflection
 from polystrain.errors import ConvergenceError, PolystrainWarning, warn
 from polystrain.mechanics.models import MODELS
-from polystrain.polycrystal.full_field.field import FullField, group_means
+from polystrain.polycrystal.full_field.block import group_means
+from polystrain.polycrystal.full_field.field import FullField, block_of
 from polystrain.polycrystal.full_field.peaks import SampledPeak
-from polystrain.polycrystal.solution import Solution
+from polystrain.polycrystal.sample import Solution
 
 #: The index of a phase, and one of its reflections.
 Peaks = Sequence[tuple[int, Reflection]]
@@ -68,9 +69,11 @@ class Comparison:
         They are taken along the first direction, in a model or by default in the full field.
         """
         if model:
-            found = self.models[model].drawn.distribution(self.directions[0], **self.field._load)
+            found = self.models[model].drawn.distribution(
+                self.directions[0], **block_of(self.field).load
+            )
             return found.mean, found.between_grains, found.total if found.has_total else np.nan
-        strain, ids = self.field._along(self.directions[0]), self.field.voxels.grain_ids
+        strain, ids = block_of(self.field).along(self.directions[0]), self.field.voxels.grain_ids
         means = group_means(ids, strain, ids.max() + 1)
         return float(strain.mean()), float(means[ids].std()), float(strain.std())
 
@@ -95,7 +98,7 @@ def root_mean_square(values: Array) -> float:
 
 
 def _predict(field: FullField, model: str, peaks: Peaks, directions: Array) -> Prediction:
-    load = field._load
+    load = block_of(field).load
 
     def run() -> tuple[Solution, list[Array]]:
         solution = field.sample.solve(model)
@@ -109,7 +112,7 @@ def _predict(field: FullField, model: str, peaks: Peaks, directions: Array) -> P
     widths = [spread.total if spread.has_total else np.nan for spread in spreads]
     shape = len(peaks), len(directions)
     with warnings.catch_warnings(action="ignore", category=PolystrainWarning):  # the same again
-        drawn = field._drawn_sample.solve(model)
+        drawn = block_of(field).drawn_sample.solve(model)
     return Prediction(
         solution, np.reshape(strains, shape), np.reshape(widths, shape), seconds, drawn
     )

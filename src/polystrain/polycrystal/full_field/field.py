@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import math
-import warnings
+import time
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from polystrain.arrays import Array, blocks, frozen, scalar, unit_vectors
-from polystrain.crystal.reflections import Reflection, ReflectionLike
-from polystrain.errors import InputError, PolystrainWarning, warn
-from polystrain.mechanics.fft import TOLERANCE, Cell, Ids
-from polystrain.mechanics.phase import expansion_vector
+from polystrain.crystal.crystal import single_peak
+from polystrain.crystal.reflections import ReflectionLike
+from polystrain.errors import InputError, warn
+from polystrain.mechanics.fft import TOLERANCE
 from polystrain.memory import require_memory
+from polystrain.polycrystal.fields import Means
 from polystrain.polycrystal.full_field import peaks, voxel_map
-from polystrain.polycrystal.full_field.voxel_map import VoxelMap
-from polystrain.polycrystal.load import MPA_PER_GPA
-from polystrain.polycrystal.sample import Polycrystal
-from polystrain.polycrystal.solution import Means, Solution
+from polystrain.polycrystal.full_field.block import Block
+from polystrain.polycrystal.full_field.voxel_map import VoxelMap, quaternions_of
+from polystrain.polycrystal.sample import Polycrystal, phase_index
 from polystrain.tensors import mandel
 from polystrain.tensors.loads import load_tensor
 from polystrain.tensors.stiffness import Stiffness
@@ -34,7 +35,7 @@ _BYTES_PER_VOXEL = 640
 _BYTES_PER_GRAIN = 2000
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class FullField:
     """The fields in a periodic polycrystal under one load. `full_field` makes it.
 
@@ -52,56 +53,35 @@ class FullField:
     sample: Polycrystal
     voxels: VoxelMap
     iterations: int
-    _load: dict[str, Any]
-    _tolerance: float
-    _phases: Ids
-    _cell: Cell
-    _eigenstrain: Array
-    _strain: Array
-
-    def __init__(
-        self, sample: Polycrystal, voxels: VoxelMap, load: dict[str, Any], tolerance: float
-    ) -> None:
-        phases = voxel_map.phase_indices(voxels, sample)
-        stiffness, eigenstrain = _grain_laws(sample, voxels, phases, load.get("temperature_change"))
-        cell = Cell(voxels.grain_ids, stiffness, voxels.spacing)
-        strain, steps = cell.solve(
-            mandel.to_vector(load.get("strain", load.get("stress", np.zeros((3, 3))))),
-            load_is_stress="strain" not in load,
-            eigenstrain=eigenstrain,
-            tolerance=tolerance,
-        )
-        vars(self).update(sample=sample, voxels=voxels, iterations=steps, _load=load)
-        vars(self).update(_tolerance=tolerance, _phases=phases, _cell=cell)
-        vars(self).update(_eigenstrain=eigenstrain, _strain=strain)
+    _block: Block
 
     @cached_property
     def strain(self) -> Array:
         """The strain of each voxel, thermal expansion included, of shape (nx, ny, nz, 3, 3)."""
-        return _tensors(self._strain)
+        return _tensors(self._block.strain)
 
     @cached_property
     def elastic_strain(self) -> Array:
         """The strain less the free thermal expansion, which is what diffraction sees."""
-        return _tensors(self._elastic) if self._eigenstrain.any() else self.strain
+        return _tensors(self._block.elastic) if self._block.is_heated else self.strain
 
     @cached_property
     def stress(self) -> Array:
         """The stress of each voxel in MPa, of shape (nx, ny, nz, 3, 3)."""
-        return _tensors(self._cell.stress(self._elastic))
+        return _tensors(self._block.stress())
 
     @cached_property
     def stiffness(self) -> Stiffness:
         """The effective stiffness of these very grains. It takes six more solves."""
-        return Stiffness.from_mandel(self._cell.effective_stiffness(self._tolerance) / MPA_PER_GPA)
+        return self._block.stiffness()
 
     def grain_means(self) -> Means:
         """The mean `strain` and `stress` of each grain, (grains, 3, 3); NaN if it has no voxel."""
-        return self._means(self.voxels.grain_ids, len(self._phases))
+        return self._block.means(self.voxels.grain_ids, len(self._block.phases))
 
     def phase_means(self) -> Means:
         """The mean `strain` and `stress` of each phase, of shape (phases, 3, 3)."""
-        return self._means(self._phases[self.voxels.grain_ids], len(self.sample.phases))
+        return self._block.means(self._block.phases[self.voxels.grain_ids], len(self.sample.phases))
 
     def peak(
         self,
@@ -127,11 +107,11 @@ class FullField:
             Grains count if a normal lies within this angle of the direction, in degrees. The
             result is corrected to exact alignment.
         """
-        index, vectors = self.sample._phase_index(phase), unit_vectors(directions)
+        index, vectors = phase_index(self.sample, phase), unit_vectors(directions)
         crystal = self.sample.phases[index].crystal
-        reflection = crystal._peak(hkl)
+        reflection = single_peak(crystal, hkl)
         peaks.check_window(window)
-        rows = [self._peak(reflection, n, index, window) for n in vectors.reshape(-1, 3)]
+        rows = [self._block.peak(reflection, n, index, window) for n in vectors.reshape(-1, 3)]
         *values, grains = frozen(np.reshape(rows, (-1, 5)).T.reshape(5, *vectors.shape[:-1]))
         if np.any(grains < peaks.FEWEST_GRAINS):
             name = crystal.label(reflection)
@@ -143,52 +123,6 @@ class FullField:
 
     def __repr__(self) -> str:
         return repr(self.voxels).replace("VoxelMap", "FullField")
-
-    @property
-    def _elastic(self) -> Array:
-        if not self._eigenstrain.any():
-            return self._strain
-        return np.asarray(self._strain - self._eigenstrain.T[:, self.voxels.grain_ids])
-
-    @cached_property
-    def _drawn_sample(self) -> Polycrystal:
-        """The sample with exactly the orientations and volumes of the grains on the grid."""
-        return voxel_map.sample_of(self.voxels, self.sample)
-
-    @cached_property
-    def _guides(self) -> tuple[Solution, Solution]:
-        """Mean fields for the estimate of peaks, which need not be accurate."""
-        with warnings.catch_warnings(action="ignore", category=PolystrainWarning):
-            return self._drawn_sample.solve(), self.sample.solve()
-
-    def _along(self, direction: Array) -> Array:
-        """The elastic strain of each voxel along a direction."""
-        return np.tensordot(mandel.dyad(direction), self._elastic, 1)
-
-    def _means(self, labels: Ids, count: int) -> Means:
-        def mean(field: Array) -> Array:
-            return mandel.to_tensor(np.transpose([group_means(labels, f, count) for f in field]))
-
-        return Means(mean(self._strain), mean(self._cell.stress(self._elastic)))
-
-    def _peak(self, hkl: Reflection, n: Array, phase: int, window: float) -> tuple[float, ...]:
-        ids, volumes = self.voxels.grain_ids, self.voxels.volumes
-        own = (self._phases == phase) & (volumes > 0)
-        crystal = self.sample.phases[phase].crystal
-        quaternions = self.voxels._quaternions[own]
-        weights = volumes[own] * peaks.diffracting(crystal, hkl, quaternions, n, window)
-        count = peaks.effective_number(weights)
-        if count < peaks.FEWEST_GRAINS:
-            return np.nan, np.nan, np.nan, np.nan, count
-        strain = self._along(n)
-        means = group_means(ids, strain, len(own))
-        variances = group_means(ids, (strain - means[ids]) ** 2, len(own))
-        drawn, ideal = self._guides
-        rotations = self.voxels.rotations[np.flatnonzero(own)]
-        guides = drawn.grain_strain(rotations, **self._load, phase=phase, elastic=True) @ n @ n
-        exact = ideal.distribution(n, **self._load, hkl=hkl, phase=phase)
-        grains = peaks.Grains(volumes[own], means[own], variances[own], guides)
-        return *grains.peak(weights / weights.sum(), exact.mean, exact.between_grains), count
 
 
 def full_field(
@@ -232,20 +166,32 @@ def full_field(
     load = _one_load(stress, strain, temperature_change)
     if not 1e-12 <= scalar(tolerance, "tolerance") <= 0.1:
         raise InputError(f"The tolerance must lie between 1e-12 and 0.1, not at {tolerance:g}.")
-    if not isinstance(grains, VoxelMap):
-        return FullField(sample, _random_grains(sample, grains, size, seed), load, tolerance)
+    # SciPy is loaded now, so that its import does not count as the solver's time.
+    for module in ("scipy.fft", "scipy.spatial"):
+        import_module(module)
+    start = time.perf_counter()
+    if isinstance(grains, VoxelMap):
+        _check_map(grains, sample, size, seed)
+        sample, voxels = voxel_map.sample_of(grains, sample), grains
+    else:
+        voxels, seed = _random_grains(sample, grains, size, seed), seed or 0
+    block = Block(sample, voxels, load, tolerance, seed=seed, start=start)
+    return FullField(sample, voxels, block.iterations, block)
+
+
+def block_of(field: FullField) -> Block:
+    """The working behind `field`, for the reports."""
+    return field._block  # noqa: SLF001
+
+
+def _check_map(
+    voxels: VoxelMap, sample: Polycrystal, size: ArrayLike | None, seed: int | None
+) -> None:
     if size is not None or seed is not None:
         raise InputError("A voxel map has its own size and is not random; leave out size and seed.")
-    _require_room(grains.grain_ids.shape, len(grains._quaternions))
+    _require_room(voxels.grain_ids.shape, len(quaternions_of(voxels)))
     if not all(phase.texture.is_uniform for phase in sample.phases):
         warn("The sample's texture is not used, since the voxel map has its own orientations.")
-    return FullField(voxel_map.sample_of(grains, sample), grains, load, tolerance)
-
-
-def group_means(labels: Ids, values: Array, count: int) -> Array:
-    """The mean of the voxels' `values` for each of `count` labels; NaN for one that none has."""
-    sizes = np.bincount(labels.ravel(), minlength=count)
-    return np.bincount(labels.ravel(), values.ravel(), count) / np.where(sizes, sizes, np.nan)
 
 
 def _random_grains(
@@ -285,18 +231,6 @@ def _one_load(
     if not load:
         raise InputError("There is no load. Give stress=, strain= or temperature_change=.")
     return load
-
-
-def _grain_laws(
-    sample: Polycrystal, voxels: VoxelMap, phases: Ids, temperature_change: float | None
-) -> tuple[Array, Array]:
-    """Each grain's stiffness in MPa and its free thermal strain, in sample axes."""
-    stiffness = np.array([MPA_PER_GPA * phase.crystal.stiffness.mandel for phase in sample.phases])
-    thermal = np.zeros((len(stiffness), 6))
-    if temperature_change:
-        thermal = temperature_change * np.array(list(map(expansion_vector, sample.phases)))
-    turn = mandel.rotation(voxels._quaternions)
-    return turn @ stiffness[phases] @ turn.mT, (turn @ thermal[phases, :, None])[..., 0]
 
 
 def _tensors(field: Array) -> Array:

@@ -14,6 +14,7 @@ import numpy as np
 from polystrain.arrays import Array, scalar
 from polystrain.crystal.crystal import Crystal
 from polystrain.crystal.reflections import Reflection
+from polystrain.crystal.symmetry import laue_class
 from polystrain.errors import InputError
 from polystrain.tensors import rotations
 from polystrain.texture.fibres import shares
@@ -91,7 +92,7 @@ def diffracting(
 ) -> Array:
     """For each grain, the share of the peak's planes with a normal within `window` degrees."""
     in_crystal = direction @ rotations.matrices(quaternions)
-    poles = crystal._laue.matrices @ crystal.normal(peak.members).T
+    poles = laue_class(crystal.symmetry).matrices @ crystal.normal(peak.members).T
     inside = np.abs(in_crystal @ poles) >= np.cos(np.radians(window))
     return np.asarray(inside.mean(axis=0) @ shares(crystal, peak))
 

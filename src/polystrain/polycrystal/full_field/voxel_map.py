@@ -15,10 +15,10 @@ from polystrain.limits import MAX_GRID_SIZE
 from polystrain.mechanics.fft import Ids
 from polystrain.mechanics.phase import Phase
 from polystrain.mechanics.voronoi import voronoi_grains
-from polystrain.polycrystal.sample import Polycrystal
+from polystrain.polycrystal.sample import Polycrystal, phase_index
 from polystrain.tensors.rotations import RotationLike, as_quaternions, as_rotation
 from polystrain.texture.part import even_numbers
-from polystrain.texture.texture import Texture
+from polystrain.texture.texture import Texture, parts_of
 
 if TYPE_CHECKING:
     from scipy.spatial.transform import Rotation
@@ -90,6 +90,11 @@ class VoxelMap:
         return f"<VoxelMap: {spell_grid(self.grain_ids.shape)} voxels, {grains} grains>"
 
 
+def quaternions_of(voxels: VoxelMap) -> Array:
+    """The orientation of each grain, as the array that the map holds."""
+    return voxels._quaternions  # noqa: SLF001
+
+
 def spell_grid(shape: tuple[int, ...]) -> str:
     """A grid's size as text."""
     return " x ".join(map(str, shape))
@@ -137,13 +142,13 @@ def phase_indices(voxels: VoxelMap, sample: Polycrystal) -> Ids:
     """For each grain, the index of its phase in `sample`."""
     if voxels.phases is None and len(sample.phases) > 1:
         raise InputError("The sample has several phases: give the phase of each grain.")
-    unnamed = np.zeros(len(voxels._quaternions), dtype=np.int32)
+    unnamed = np.zeros(len(quaternions_of(voxels)), dtype=np.int32)
     names, index = np.unique(
         unnamed if voxels.phases is None else voxels.phases, return_inverse=True
     )
     if len(names) == len(sample.phases) == 1:
         return unnamed  # whatever the map calls it
-    return np.array([sample._phase_index(name) for name in names.tolist()], dtype=np.int32)[index]
+    return np.array([phase_index(sample, name) for name in names.tolist()], dtype=np.int32)[index]
 
 
 def sample_of(voxels: VoxelMap, sample: Polycrystal) -> Polycrystal:
@@ -157,7 +162,7 @@ def sample_of(voxels: VoxelMap, sample: Polycrystal) -> Polycrystal:
                 "out of the sample, or check the map: phases are counted from 0."
             )
         texture = Texture.from_quaternions(
-            voxels._quaternions[own], volumes[own], description="the grains of the voxel map"
+            quaternions_of(voxels)[own], volumes[own], description="the grains of the voxel map"
         )
         fraction = min(volumes[own].sum(), 1)
         phases.append(Phase(phase.crystal, fraction, texture, phase.shape, phase.name))
@@ -171,11 +176,11 @@ def _even_orientations(texture: Texture, count: int, generator: np.random.Genera
     independent ones, and are still unrelated to their neighbours.
     """
     uniform = even_numbers(count, generator.random(4))
-    edges = np.cumsum([0, *texture._fractions])
+    edges = np.cumsum([0, *parts_of(texture).fractions])
     parts = np.searchsorted(edges[1:-1], uniform[:, 0], side="right")
     uniform[:, 0] = ((uniform[:, 0] - edges[parts]) / np.diff(edges)[parts]).clip(0, 1)
     quaternions = np.empty((count, 4))
-    for index, part in enumerate(texture._parts):
+    for index, part in enumerate(parts_of(texture)):
         quaternions[parts == index] = part.draw(uniform[parts == index])
     return quaternions
 
