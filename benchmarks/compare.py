@@ -114,7 +114,7 @@ def main() -> int:
         def run(command: str, fast: bool = False) -> dict:
             side, *rest = command.split()
             line = [pythons[side], "-W", "ignore", HERE / f"{side}.py", *rest]
-            environment = {**os.environ, "BENCHMARK_FAST": "1" * fast}
+            environment = {**os.environ, "BENCHMARK_FAST": "1" if fast else ""}
             output = subprocess.check_output(line, cwd=folder, env=environment)
             return json.loads(output.splitlines()[-1])
 
@@ -137,8 +137,10 @@ def _report(job: Job, peer: dict, ours: dict, fast: dict | None) -> bool:
         *(f"{side['best']:.3g} s, {side['megabytes']:.0f}" for side in (peer, ours)),
         _figure(ratio),
         _figure(peer["best"] / fast["best"]) if fast else "",
-        "" if job.target is None else _figure(job.target) + " (missed)" * (ratio < job.target),
-        difference + " DISAGREE" * (not agreed),
+        ""
+        if job.target is None
+        else _figure(job.target) + (" (missed)" if ratio < job.target else ""),
+        difference if agreed else f"{difference} DISAGREE",
     ]
     print(f"| {' | '.join(cells)} |", flush=True)
     return agreed

@@ -37,5 +37,10 @@ def choose(name: object, options: Iterable[str], what: str) -> str:
     raise InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(by_key.values())}.")
 
 
+def plural(noun: str, count: int) -> str:
+    """A regular `noun` as it follows the number `count`."""
+    return noun if count == 1 else f"{noun}s"
+
+
 def _key(name: object) -> str:
     return re.sub(r"[\s_-]", "", str(name)).casefold()

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from polystrain.arrays import Array, finite, frozen, scalar, unit_vectors
 from polystrain.crystal.miller import miller_indices
-from polystrain.errors import InputError
+from polystrain.errors import InputError, plural
 
 
 @dataclass(frozen=True)
@@ -110,8 +110,10 @@ def as_lattice(cell: Lattice | ArrayLike, system: str) -> Lattice:
         return Lattice(values[0], values[1], values[2], gamma=gamma or 90)
     if len(values) == 6:
         return Lattice(*values)
-    short = {"cubic": "a, or ", "orthorhombic": "a,b,c, or "}.get(system, "a,c, or " * bool(gamma))
+    short = {"cubic": "a, or ", "orthorhombic": "a,b,c, or "}.get(
+        system, "a,c, or " if gamma else ""
+    )
     raise InputError(
         f"Give the cell of this {system} crystal as {short}a,b,c,alpha,beta,gamma, not as "
-        f"{len(values)} number{'s' * (len(values) != 1)}."
+        f"{len(values)} {plural('number', len(values))}."
     )

@@ -44,7 +44,8 @@ class Points:
 
     def _group(self, first: Indices, number: Indices) -> None:
         sizes = np.bincount(number)
-        self.shape, self.length = (len(first),) * (len(first) > 1), int(sizes.max())
+        self.shape = (len(first),) if len(first) > 1 else ()
+        self.length = int(sizes.max())
         self.present = np.arange(self.length) < sizes[:, None]
         self._rows = np.repeat(first[:, None], self.length, axis=1)
         self._rows[self.present] = np.argsort(number, kind="stable")

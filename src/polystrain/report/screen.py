@@ -73,9 +73,11 @@ class _Page:
         ):
             rows = [(" " * _GAP).join(row) for row in zip(*(columns[i] for i in part), strict=True)]
             rule = printable("─", self.encoding) * _width(rows[0])
-            lines += [""] * bool(number) + [*rows[:head], rule, *rows[head:]]
+            if number:
+                lines.append("")
+            lines += [*rows[:head], rule, *rows[head:]]
         cut = [f"These are {MAX_ROWS} of {len(table)} rows; --output writes them all."]
-        notes = [*cut * (len(table) > MAX_ROWS), *table.notes]
+        notes = [*cut, *table.notes] if len(table) > MAX_ROWS else table.notes
         return lines + [line for note in notes for line in self.paragraph(note)]
 
     def _padded(self, column: Column, head: int) -> list[str]:

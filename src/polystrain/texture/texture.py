@@ -17,7 +17,7 @@ from polystrain.arrays import Array, finite, frozen, scalar, unit_vectors
 from polystrain.crystal.crystal import Crystal, single_peak
 from polystrain.crystal.reflections import ReflectionLike
 from polystrain.crystal.symmetry import LaueClass, laue_class
-from polystrain.errors import InputError, choose, warn
+from polystrain.errors import InputError, choose, plural, warn
 from polystrain.tensors import rotations as turns
 from polystrain.tensors.quadrature import concentration, half_width_of
 from polystrain.tensors.rotations import RotationLike
@@ -257,7 +257,8 @@ class Texture:
         return f"de la Vallée Poussin, half-width {', '.join(sorted(widths))}" if widths else ""
 
     def __repr__(self) -> str:
-        return f"Texture({self.description}{f'; symmetry {self.symmetry}' * bool(self.symmetry)})"
+        symmetry = f"; symmetry {self.symmetry}" if self.symmetry else ""
+        return f"Texture({self.description}{symmetry})"
 
     def _grains(self) -> tuple[Array, Array]:
         if not self._parts.is_list:
@@ -328,7 +329,7 @@ def _hold(
     vars(texture).update(
         _parts=Parts([part]),
         symmetry=laue_class(symmetry).name if symmetry else None,
-        description=description or f"{len(centres):,} orientation{'s' * (len(centres) > 1)}",
+        description=description or f"{len(centres):,} {plural('orientation', len(centres))}",
     )
     return texture
 

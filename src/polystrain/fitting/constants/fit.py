@@ -255,7 +255,8 @@ def _with(sample: Polycrystal, index: int, crystal: Crystal) -> Polycrystal:
 def _derived(
     knowledge: Knowledge, search: Search, free: list[str], is_cubic: bool
 ) -> tuple[Mapping[str, float], Mapping[str, float]]:
-    moduli, sums = [*_MODULI, *["zener"] * is_cubic], knowledge.fixed_sums(free)
+    moduli = [*_MODULI, "zener"] if is_cubic else list(_MODULI)
+    sums = knowledge.fixed_sums(free)
 
     def derived(constants: Array) -> Array:
         stiffness = Stiffness.from_mandel(search.stiffness(constants))

@@ -93,7 +93,9 @@ def _check_scatter(evaluation: Evaluation) -> None:
     where = f" at {widened.sum()} of {len(checked)} points" if len(checked) > 1 else ""
     # A point with few spare rows often fails to show a fault that the whole map shows.
     is_general = _MANY_POINTS < widened.mean() < 1 and widened.sum() > 2
-    others = " Those of the other points stand as stated, and may be too small." * bool(is_general)
+    others = (
+        " Those of the other points stand as stated, and may be too small." if is_general else ""
+    )
     if len({peak.phase for peak in evaluation.data.peaks}) > 1:
         others += " Each phase may hold a stress of its own: --phase fits one alone."
     warn(

@@ -86,7 +86,8 @@ def _species(text: str, atoms: int) -> list[int] | None:
     """A number for each atom's element, if the file tells them."""
     elements = re.findall(r"(?m)^ *VRHFIN *= *(\w+)", text)
     stated = re.search(r"ions per type *=((?: +\d{1,6})+)", text)
-    counts = list(map(int, stated[1].split())) if stated else [atoms] * (len(elements) == 1)
+    implied = [atoms] if len(elements) == 1 else []
+    counts = list(map(int, stated[1].split())) if stated else implied
     if not atoms or sum(counts) != atoms:
         return None
     # A magnetic run may list one element as two types; diffraction sees one.

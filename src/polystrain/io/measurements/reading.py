@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polystrain.crystal.radiation import wavelength
-from polystrain.errors import InputError, choose, warn
+from polystrain.errors import InputError, choose, plural, warn
 from polystrain.fitting.measurements import Mask
 from polystrain.io.measurements.header import mapping
 from polystrain.io.measurements.header.column import Column, listed, named, option
@@ -125,8 +125,10 @@ class Reading:
     def unit(self, column: Column) -> str:
         """The unit that the user or the header states for a column, or nothing."""
         keys = [column.heading.key]
-        keys += ["error"] * (column.heading.is_error and not column.quantity.endswith("0"))
-        keys += ["load"] * (column.heading.key == "stress")
+        if column.heading.is_error and not column.quantity.endswith("0"):
+            keys.append("error")
+        if column.heading.key == "stress":
+            keys.append("load")
         unit = next((self._units[key] for key in keys if key in self._units), column.heading.unit)
         return unit if is_stated(unit) else ""
 
@@ -163,7 +165,11 @@ class Reading:
         is_news = unit and unit != column.heading.unit and column.cells[0][-1:] in "0123456789"
         self._shown.setdefault(column.identity, f"{shown} in {unit}" if is_news else shown)
         self.used.setdefault(column.identity, quantity or key)
-        self.applied |= {key, "error" * column.heading.is_error, "load" * (key == "stress")}
+        self.applied.add(key)
+        if column.heading.is_error:
+            self.applied.add("error")
+        if key == "stress":
+            self.applied.add("load")
 
     def unused(self) -> list[Column]:
         """The columns of the file that have not gone into the result."""
@@ -214,7 +220,7 @@ class Reading:
     def finish(self, kept: int, offered: int) -> list[str]:
         """Issue the warnings and return the notes, once `kept` of `offered` values are left."""
         reasons = [
-            f"{reason}{' in ' * bool(names)}{listed([*names], 2)} ({_lines(sorted(lines))})"
+            f"{reason}{' in ' if names else ''}{listed([*names], 2)} ({_lines(sorted(lines))})"
             for reason, (names, lines) in self._skipped.items()
         ]
         if not kept:
@@ -232,11 +238,8 @@ class Reading:
         read = f"Read {kept} {what} and skipped {skipped}. {self._columns_note()}"
         title = [text for line, text in self.table.remarks.items() if line < self.table.lines[0]]
         title = [repr(shorten(t, 200, placeholder="…")) for t in title if any(map(str.isalpha, t))]
-        return [
-            read,
-            *self.notes,
-            *[f"Above the table: {listed(title, _SHOWN, width=None)}."] * bool(title),
-        ]
+        above = [f"Above the table: {listed(title, _SHOWN, width=None)}."] if title else []
+        return [read, *self.notes, *above]
 
     def _warn(self, text: str) -> None:
         warn(f"{self.table.path}: {text}")
@@ -262,4 +265,4 @@ def _is_plain(column: Column) -> bool:
 
 
 def _lines(lines: Sequence[int]) -> str:
-    return f"line{'s' * (len(lines) > 1)} {listed(lines, _SHOWN)}"
+    return f"{plural('line', len(lines))} {listed(lines, _SHOWN)}"

@@ -58,7 +58,7 @@ def _phase_tables(path: PathLike) -> list[Section]:
         raise top.error(None, f"A sample file starts with the line format = {FORMAT}; add it.")
     if (version := top.require(key, int)) != FORMAT:
         message = f"This version of polystrain reads format {FORMAT}, not {version}."
-        raise top.error(key, message + " Update polystrain." * (version > FORMAT))
+        raise top.error(key, f"{message} Update polystrain." if version > FORMAT else message)
     if stray := [key for key in top.entries if key.lower() in _PHASE_KEYS]:
         raise top.error(stray[0], f"The key {stray[0]} belongs beneath a line [[phase]].")
     return [

@@ -100,7 +100,7 @@ class Section:
                 raise InputError(f"The value of {key} is too large.") from None
         if shapes and array.shape not in shapes:
             wanted = " or ".join(" x ".join(map(str, shape)) or "1" for shape in shapes)
-            plural = "s" * (shapes != ((),))
+            plural = "" if shapes == ((),) else "s"
             raise self.error(key, f"The value of {key} must be {wanted} number{plural}.")
         return array
 

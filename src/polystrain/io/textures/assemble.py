@@ -9,7 +9,7 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.crystal import frames
-from polystrain.errors import InputError, warn
+from polystrain.errors import InputError, plural, warn
 from polystrain.io.text import PathLike
 from polystrain.io.textures import odf_grid as grids
 from polystrain.io.textures.angle_unit import RowError, angle_unit
@@ -183,7 +183,7 @@ def _texture(
     if weights is not None and weights.any():
         weights = weights / weights.max()  # so that their sum cannot overflow
     rows = listing.orientations.shape[1]
-    count = f"{rows} orientation{'s' * (rows > 1)}"
+    count = f"{rows} {plural('orientation', rows)}"
     with listing.as_a_whole():
         texture = Texture.from_quaternions(
             quaternions,

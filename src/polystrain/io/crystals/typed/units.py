@@ -129,7 +129,7 @@ def _unit(found: re.Match[str]) -> Unit:
     factor = float(re.sub(r"^10(?=-|9|1)", "1e", power))
     scale = factor * _SCALES[pattern] ** (-1 if inverted else 1)
     base = re.sub(r"\b[tgm]?pa\b|\bmbar", lambda m: _capitalised(m[0]), found["base"])
-    text = f"{'' if factor == 1 else f'{factor:g} '}{'1/' * inverted}{base}"
+    text = f"{'' if factor == 1 else f'{factor:g} '}{'1/' if inverted else ''}{base}"
     return Unit(text, float(f"{scale:.12g}"), inverted != (pattern in _IN_INVERSE_GPA))
 
 

@@ -48,7 +48,7 @@ class Heading(NamedTuple):
     @property
     def key(self) -> str:
         """Its name in an option, such as ``d_error``."""
-        return "_".join(filter(None, [self.quantity, "error" * self.is_error]))
+        return "_".join(filter(None, [self.quantity, "error" if self.is_error else ""]))
 
 
 def read_heading(name: str, aliases: Mapping[str, Heading] | None = None) -> Heading:
@@ -121,7 +121,7 @@ def _letter_e(after: Words, unit: str) -> str:
 def _without_quantity(words: Words, unit: str) -> Heading:
     rest = tuple(word for word in words if word not in _DROPPED | RELATIVES)
     if ERRORS & {*words}:
-        return Heading("", True, rest, unit or "1" * bool(RELATIVES & {*words}))
+        return Heading("", True, rest, unit or ("1" if RELATIVES & {*words} else ""))
     if not SIGMAS & {*words}:
         return Heading("", False, words, unit)
     if unit in FACTORS["stress"] or any(map(_COMPONENT.fullmatch, rest)):

@@ -137,7 +137,7 @@ def list_names(table: Table) -> str:
     if table.header_line is None:
         return f"The table has no header, and its columns are numbered 1 to {len(table.names)}."
     pairs = zip(table.names, table.columns, strict=True)
-    names = [repr(name) + " (empty)" * (not any(cells)) for name, cells in pairs if name]
+    names = [repr(name) if any(cells) else f"{name!r} (empty)" for name, cells in pairs if name]
     return f"The columns are {listed(names, _LISTED)}."
 
 

@@ -14,7 +14,7 @@ from polystrain.arrays import Array, frozen, map_blocks
 from polystrain.crystal import frames
 from polystrain.crystal.crystal import Crystal
 from polystrain.crystal.lattice import Lattice
-from polystrain.errors import InputError, warn
+from polystrain.errors import InputError, plural, warn
 from polystrain.io.text import PathLike, file_error
 from polystrain.io.textures.angle_unit import angle_unit
 from polystrain.io.textures.options import Options, remedy
@@ -251,7 +251,7 @@ def _is_like(phase: MapPhase, crystal: Crystal) -> bool:
 
 
 def _points(count: int) -> str:
-    return f"{count} point{'s' * (count != 1)}"
+    return f"{count} {plural('point', count)}"
 
 
 def _listed(phases: tuple[MapPhase, ...]) -> str:
