@@ -4,7 +4,13 @@ import difflib
 import inspect
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from polystrain.provenance import note
+
+_is_silenced = ContextVar("is silenced", default=False)
 
 
 class InputError(ValueError):
@@ -20,11 +26,24 @@ class PolystrainWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Issue a warning that points at the first caller outside this package."""
+    """Record a warning, and issue it so that it points at the first caller outside this package."""
+    if _is_silenced.get():
+        return
+    note(message)
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "polystrain":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, PolystrainWarning, stacklevel=level)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Drop the warnings of work that is only a trial, or whose doubts have been voiced already."""
+    token = _is_silenced.set(True)
+    try:
+        yield
+    finally:
+        _is_silenced.reset(token)
 
 
 def choose(name: object, options: Iterable[str], what: str) -> str:

@@ -20,8 +20,8 @@ from polystrain.cli.main import INTERRUPTED
 from polystrain.cli.progress import ProgressDisplay
 from polystrain.cli.words import regrouped
 from polystrain.errors import ConvergenceError, InputError
-from polystrain.io.output import protecting_inputs
 from polystrain.progress import reporting
+from polystrain.provenance import recording
 from polystrain.report.screen import SPELL_OUT
 from polystrain.version import __version__
 
@@ -120,7 +120,7 @@ def _command(verb: Callable[..., None]) -> Callable[..., None]:
 def _guarded(work: Callable[[], None]) -> int:
     """Do `work`, and turn each way in which it may fail into one message and a status."""
     try:
-        with protecting_inputs(), collecting_warnings(), reporting(ProgressDisplay()):
+        with recording(), collecting_warnings(), reporting(ProgressDisplay()):
             work()
     except BrokenPipeError:
         return PIPE_CLOSED

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import numpy as np
@@ -17,6 +17,7 @@ from polystrain.crystal.miller import spell
 from polystrain.crystal.reflections import Miller, Reflection, ReflectionLike, one_reflection
 from polystrain.crystal.symmetry import LaueClass, find_space_group, laue_class, laue_class_of
 from polystrain.errors import InputError
+from polystrain.provenance import provenance_of, recording, remember, remembering
 from polystrain.tensors import mandel
 from polystrain.tensors.stiffness import Stiffness
 
@@ -87,6 +88,7 @@ class Crystal:
     name: str
     source: str
 
+    @remembering
     def __init__(
         self,
         voigt: ArrayLike | Stiffness,
@@ -140,8 +142,9 @@ class Crystal:
         extra = dict.fromkeys(constants.independent_constants(laue or own), 0.0)
         for name in constants.independent_constants(own):
             extra.pop(name, None)
-        voigt = constants.fill({**extra, **values}, laue or own)
-        return cls(voigt, symmetry=symmetry, **details)
+        with recording() as record:
+            voigt = constants.fill({**extra, **values}, laue or own)
+        return remember(cls(voigt, symmetry=symmetry, **details), record)
 
     @classmethod
     def from_compliance(
@@ -236,11 +239,11 @@ class Crystal:
 
     def replace(self, **changes: Any) -> Crystal:
         """A copy with other values for some arguments of the constructor."""
-        kept = dict(vars(self))
+        kept = {field.name: getattr(self, field.name) for field in fields(self)}
         kept["voigt"] = kept.pop("stiffness")
         if changes.get("space_group") is not None:
             kept.update(symmetry=None, sites=None)
-        return Crystal(**{**kept, **changes})
+        return remember(Crystal(**{**kept, **changes}), provenance_of(self))
 
     @property
     def _laue(self) -> LaueClass:

@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 from polystrain.arrays import Array, frozen
 from polystrain.errors import InputError
 from polystrain.fitting.measurements import Indices, Peak, measured_numbers, peak_table
+from polystrain.fitting.views import HoldsViews
 
 UNITS = {"s1": "1/TPa", "half_s2": "1/TPa", "young": "GPa", "poisson": ""}
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class MeasuredDECs:
+class MeasuredDECs(HoldsViews):
     """Measured diffraction elastic constants, from which `fit_constants` finds the crystal's.
 
     Give `s1` and `half_s2`, or `young` and `poisson`, or one of a pair. NaN marks a missing value.

@@ -1,37 +1,25 @@
-"""Files that we write: whole or not at all, and never over an input."""
+"""Files that we write: whole or not at all, all of a run or none, and never over an input."""
 
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import NamedTuple
 
 from polystrain.errors import InputError
-
-_inputs: ContextVar[list[Path] | None] = ContextVar("inputs", default=None)
-
-
-@contextmanager
-def protecting_inputs() -> Iterator[None]:
-    """In this context, refuse to write over any file that was given to `note_input`."""
-    token = _inputs.set([])
-    try:
-        yield
-    finally:
-        _inputs.reset(token)
+from polystrain.provenance import inputs_so_far
 
 
-def note_input(path: str | os.PathLike[str]) -> None:
-    """Record that `path` is read, so that the same run does not write over it."""
-    inputs = _inputs.get()
-    if inputs is not None and Path(path) not in inputs:
-        inputs.append(Path(path))
+class _Pending(NamedTuple):
+    """A file that is written, and waits in `scratch`. `path` is as the user gave it."""
+
+    path: str | os.PathLike[str]
+    scratch: Path
 
 
-def inputs_so_far() -> list[Path]:
-    """The files that this run has read, in order."""
-    return list(_inputs.get() or ())
+_pending: ContextVar[dict[Path, _Pending] | None] = ContextVar("pending", default=None)
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
@@ -46,28 +34,71 @@ def check_writable(path: str | os.PathLike[str]) -> None:
 
 
 @contextmanager
+def all_or_none() -> Iterator[dict[Path, _Pending]]:
+    """Hold back the files that are written in the block, until all of it has ended well."""
+    if (outer := _pending.get()) is not None:
+        yield outer
+        return
+    pending: dict[Path, _Pending] = {}
+    token = _pending.set(pending)
+    try:
+        yield pending
+        _put_in_place(pending)
+    finally:
+        _pending.reset(token)
+        for _, scratch in pending.values():
+            scratch.unlink(missing_ok=True)
+
+
+@contextmanager
 def writing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Give a scratch file, with the same suffix, that becomes `path` if the block ends well."""
     check_writable(path)
     target = Path(os.path.realpath(path))  # write through a link rather than replace it
-    scratch = target.with_name(f".polystrain-{os.urandom(6).hex()}{Path(path).suffix.lower()}")
-    try:
+    with all_or_none() as pending, _blaming(path):
+        if target in pending:
+            raise _cannot_write(path, "this run writes another file there")
+        scratch = _beside(target, Path(path).suffix.lower())
         scratch.touch(exist_ok=False)
-        try:
-            yield scratch
-            if target.exists():
-                shutil.copymode(target, scratch)
-            scratch.replace(target)
-        finally:
-            scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise _cannot_write(path, error.strerror or str(error)) from None
+        pending[target] = _Pending(path, scratch)
+        yield scratch
+        if target.exists():
+            shutil.copymode(target, scratch)
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:
     """Write `text` as UTF-8."""
     with writing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+
+def _put_in_place(pending: dict[Path, _Pending]) -> None:
+    """Rename the scratch files. If one fails, as when Excel holds its target, undo the others."""
+    replaced = []
+    with ExitStack() as undo:
+        for number, (target, (path, scratch)) in enumerate(pending.items(), start=1):
+            with _blaming(path):
+                if not target.exists():
+                    undo.callback(target.unlink, missing_ok=True)
+                elif number < len(pending):  # nothing can fail after the last
+                    replaced.append(target.replace(_beside(target, target.suffix)))
+                    undo.callback(replaced[-1].replace, target)
+                scratch.replace(target)
+        undo.pop_all()
+    for old in replaced:
+        old.unlink()
+
+
+def _beside(target: Path, suffix: str) -> Path:
+    return target.with_name(f".polystrain-{os.urandom(6).hex()}{suffix}")
+
+
+@contextmanager
+def _blaming(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise _cannot_write(path, error.strerror or str(error)) from None
 
 
 def _obstacle(target: Path) -> str | None:
@@ -79,7 +110,7 @@ def _obstacle(target: Path) -> str | None:
         return None
     if not target.is_file():
         return "it is a folder" if target.is_dir() else "it is not an ordinary file"
-    if any(source.exists() and source.samefile(target) for source in inputs_so_far()):
+    if any(read.place.exists() and read.place.samefile(target) for read in inputs_so_far()):
         return "it is an input of this run"
     return None if os.access(target, os.W_OK) else "it is read-only"
 

@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from polystrain.errors import InputError
-from polystrain.io.output import note_input
 from polystrain.limits import MAX_FILE_BYTES
+from polystrain.provenance import note_input
 
 PathLike = str | os.PathLike[str]
 

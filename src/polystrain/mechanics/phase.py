@@ -18,6 +18,7 @@ from polystrain.mechanics.ellipsoid import (
     is_sphere,
     is_tilted,
 )
+from polystrain.provenance import remembering
 from polystrain.tensors import mandel
 from polystrain.texture.texture import Texture, as_texture, common_class, parts_of
 
@@ -46,6 +47,7 @@ class Phase:
     shape: Ellipsoid
     name: str
 
+    @remembering
     def __init__(
         self,
         crystal: Crystal,

@@ -26,6 +26,7 @@ from polystrain.polycrystal.distribution import Distribution
 from polystrain.polycrystal.fields import Field, Means, round_a_grain
 from polystrain.polycrystal.load import MPA_PER_GPA, Load, Loading
 from polystrain.polycrystal.population import QUANTITIES, Probe, chosen_component
+from polystrain.provenance import provenance_of, remember, remembering
 from polystrain.tensors import mandel
 from polystrain.tensors.rotations import RotationLike, as_quaternions
 from polystrain.tensors.stiffness import Stiffness
@@ -56,6 +57,7 @@ class Polycrystal:
 
     phases: tuple[Phase, ...]
 
+    @remembering
     def __init__(
         self,
         phases: Crystal | Phase | Sequence[Phase],
@@ -71,6 +73,7 @@ class Polycrystal:
             raise InputError(
                 'A sample needs a Crystal, such as material("copper"), or a list of Phase.'
             )
+        remember(self, provenance_of(*listed))
         total = sum(phase.fraction for phase in listed)
         if abs(total - 1) > 0.0101:
             raise InputError(f"The phases' volume fractions sum to {total:.6g}, and not to 1.")
@@ -80,6 +83,7 @@ class Polycrystal:
             listed = tuple(replace(phase, fraction=phase.fraction / total) for phase in listed)
         object.__setattr__(self, "phases", listed)
 
+    @remembering
     def solve(
         self, model: str = "virtual-medium", *, tolerance: float = 1e-8, max_iterations: int = 200
     ) -> Solution:

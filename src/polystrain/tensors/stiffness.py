@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from polystrain.arrays import Array, common_shape, finite, frozen, unit_vectors
 from polystrain.errors import InputError, warn
+from polystrain.provenance import remembering
 from polystrain.tensors import mandel, spectral
 from polystrain.tensors.loads import load_tensor
 from polystrain.tensors.rotations import RotationLike, as_quaternion
@@ -46,6 +47,7 @@ class Stiffness:
 
     mandel: Array
 
+    @remembering
     def __init__(self, voigt: ArrayLike, *, check_units: bool = True) -> None:
         matrix = _symmetric_six_by_six(voigt, "stiffness", "C")
         if check_units:
@@ -53,6 +55,7 @@ class Stiffness:
         object.__setattr__(self, "mandel", frozen(_stable(mandel.from_voigt(matrix), "stiffness")))
 
     @classmethod
+    @remembering
     def from_compliance(cls, voigt: ArrayLike) -> Stiffness:
         """From a Voigt compliance in 1/GPa, which relates stress to engineering shear strain."""
         compliance = _stable(_symmetric_six_by_six(voigt, "compliance", "S"), "compliance")

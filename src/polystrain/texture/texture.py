@@ -18,6 +18,7 @@ from polystrain.crystal.crystal import Crystal, single_peak
 from polystrain.crystal.reflections import ReflectionLike
 from polystrain.crystal.symmetry import LaueClass, laue_class
 from polystrain.errors import InputError, choose, plural, warn
+from polystrain.provenance import provenance_of, remember, remembering
 from polystrain.tensors import rotations as turns
 from polystrain.tensors.quadrature import concentration, half_width_of
 from polystrain.tensors.rotations import RotationLike
@@ -65,6 +66,7 @@ class Texture:
     symmetry: str | None
     description: str
 
+    @remembering
     def __init__(
         self,
         rotations: RotationLike,
@@ -186,12 +188,13 @@ class Texture:
         stated = sorted({texture.symmetry for texture in textures if texture.symmetry})
         if len(stated) > 1:
             raise InputError(f"Textures of symmetry {' and '.join(stated)} cannot be mixed.")
-        return altered(
+        mixed = altered(
             textures[0],
             (part.scaled(share) for texture, share in pairs if share for part in parts_of(texture)),
             symmetry=stated[0] if stated else None,
             description=" + ".join(f"{share:.3g} × ({t.description})" for t, share in pairs),
         )
+        return remember(mixed, provenance_of(*textures))
 
     def symmetrised(self, sample_symmetry: str) -> Texture:
         """With a sample symmetry: "orthotropic", or "monoclinic" or "axial" about z."""

@@ -1,6 +1,5 @@
 """Single-crystal elastic constants from what diffraction sees of a polycrystal."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -13,7 +12,7 @@ from polystrain.arrays import Array, frozen, scalar
 from polystrain.crystal.constants import independent_constants
 from polystrain.crystal.crystal import Crystal, crystal_system
 from polystrain.crystal.symmetry import laue_class
-from polystrain.errors import InputError, PolystrainWarning, choose, warn
+from polystrain.errors import InputError, choose, silenced, warn
 from polystrain.fitting.constants.knowledge import Knowledge
 from polystrain.fitting.constants.observations import (
     DiffractionConstants,
@@ -23,10 +22,12 @@ from polystrain.fitting.constants.observations import (
 from polystrain.fitting.constants.search import Linear, Search
 from polystrain.fitting.measured_decs import MeasuredDECs
 from polystrain.fitting.measurements import Measurements
+from polystrain.fitting.views import HoldsViews
 from polystrain.mechanics.models import MODELS
 from polystrain.mechanics.phase import Phase
 from polystrain.polycrystal.sample import Polycrystal, Solution, phase_index
 from polystrain.progress import task
+from polystrain.provenance import remembering
 from polystrain.tensors import mandel
 from polystrain.tensors.stiffness import Stiffness
 
@@ -46,7 +47,7 @@ class Problem:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ConstantsFit:
+class ConstantsFit(HoldsViews):
     """Elastic constants from measurements. `fit_constants` makes it.
 
     Attributes
@@ -102,6 +103,7 @@ def problem_of(fit: ConstantsFit) -> Problem:
     return fit._problem  # noqa: SLF001
 
 
+@remembering
 def fit_constants(
     data: Measurements | MeasuredDECs,
     start: Crystal | Polycrystal,
@@ -158,7 +160,7 @@ def fit_constants(
     def predict(stiffness: Array) -> Array:
         trial = crystal.replace(voigt=Stiffness.from_mandel(stiffness))
         # Doubts about a trial say nothing of the result, which voices its own.
-        with warnings.catch_warnings(action="ignore", category=PolystrainWarning):
+        with silenced():
             return observed.predict(_with(sample, index, trial).solve(model))
 
     observed.keep_visible(predict(crystal.stiffness.mandel))

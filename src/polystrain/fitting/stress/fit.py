@@ -18,8 +18,10 @@ from polystrain.fitting.stress.equations import solve_stress, stress_equations
 from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.result import StressFit
 from polystrain.fitting.stress.state import stress_state
+from polystrain.provenance import remembering
 
 
+@remembering
 def fit_stress(
     data: Measurements,
     solution: Elasticity,

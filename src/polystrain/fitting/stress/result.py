@@ -1,6 +1,5 @@
 """The result of a stress fit. All but the solution itself is worked out when first asked for."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from polystrain.arrays import Array, finite, frozen
-from polystrain.errors import InputError, PolystrainWarning
+from polystrain.errors import InputError, silenced
 from polystrain.fitting.strain_table import MICRO
 from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.sin2psi import Sin2Psi, sin2psi_lines
 from polystrain.fitting.stress.state import PICK_COMPONENT
 from polystrain.mechanics.models import MODELS
 from polystrain.polycrystal.sample import Solution
+from polystrain.provenance import provenance_of, remember
 from polystrain.tensors import mandel
 
 
@@ -157,8 +157,10 @@ class StressFit:
             raise InputError("Models can be compared only for a material, not for given constants.")
         others = [solution.sample.solve(model) for model in MODELS if model != solution.model]
         # Doubts about the data have been voiced once.
-        with warnings.catch_warnings(action="ignore", category=PolystrainWarning):
+        with silenced():
             fits = {other.model: self._with_solution(other) for other in others}
+        for fit in fits.values():
+            remember(fit, provenance_of(self))
         return {model: fits.get(model, self) for model in MODELS}
 
     def __repr__(self) -> str:

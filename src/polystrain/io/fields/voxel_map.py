@@ -18,6 +18,7 @@ from polystrain.io.textures.angle_unit import RowError, angle_unit
 from polystrain.io.textures.options import Options
 from polystrain.io.textures.table import Columns, column_key, require_every_row, stated_unit
 from polystrain.polycrystal.full_field.voxel_map import VoxelMap, spell_grid
+from polystrain.provenance import remembering
 from polystrain.tensors import rotations
 from polystrain.texture.euler import bunge_radians
 
@@ -34,6 +35,7 @@ _NAMES = {
 _OFF_GRID = 0.05
 
 
+@remembering
 def read_voxel_map(path: PathLike, *, angles: str | None = None) -> VoxelMap:
     """Read grains on a grid, for `full_field`.
 

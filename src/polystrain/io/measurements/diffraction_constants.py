@@ -13,8 +13,10 @@ from polystrain.io.measurements.quantities.peaks import read_phases, read_reflec
 from polystrain.io.measurements.quantities.values import with_errors
 from polystrain.io.measurements.reading import Options, Reading
 from polystrain.io.text import PathLike
+from polystrain.provenance import remembering
 
 
+@remembering
 def read_decs(
     path: PathLike,
     *,

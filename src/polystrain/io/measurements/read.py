@@ -10,8 +10,10 @@ from polystrain.io.measurements.overlooked import look_over, unused_options
 from polystrain.io.measurements.reading import Options, Reading
 from polystrain.io.measurements.stress_free import with_stress_free
 from polystrain.io.text import PathLike
+from polystrain.provenance import remembering
 
 
+@remembering
 def read_measurements(
     path: PathLike,
     *,

@@ -12,12 +12,14 @@ from polystrain.io.text import PathLike
 from polystrain.mechanics.ellipsoid import Ellipsoid
 from polystrain.mechanics.phase import Phase
 from polystrain.polycrystal.sample import Polycrystal
+from polystrain.provenance import remembering
 from polystrain.texture.texture import Texture
 
 FORMAT = 1
 _PHASE_KEYS = (*sample_crystals.KEYS, "fraction", "texture", "shape")
 
 
+@remembering
 def read_sample(path: PathLike) -> Polycrystal:
     """Read a sample file, which describes phases, textures and grain shapes in TOML.
 

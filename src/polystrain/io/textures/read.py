@@ -12,9 +12,11 @@ from polystrain.io.textures.popla import is_popla, read_popla
 from polystrain.io.textures.source import Source
 from polystrain.io.textures.table import read_orientation_table
 from polystrain.io.textures.vpsc import is_vpsc, read_vpsc
+from polystrain.provenance import remembering
 from polystrain.texture.texture import Texture
 
 
+@remembering
 def read_texture(
     path: PathLike,
     *,
@@ -74,6 +76,7 @@ def read_texture(
     return read_orientation_table(path, options)
 
 
+@remembering
 def read_ebsd(path: PathLike, *, angles: str | None = None, frame: str | None = None) -> EbsdMap:
     """Read an EDAX .ang or Oxford .ctf map, with the position and the phase of each point.
 

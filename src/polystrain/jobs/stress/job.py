@@ -16,7 +16,7 @@ from polystrain.fitting.response import Elasticity
 from polystrain.fitting.selection import select_peaks
 from polystrain.fitting.stress.fit import fit_stress
 from polystrain.fitting.stress.state import STATES
-from polystrain.io.output import inputs_so_far, write_text
+from polystrain.io.output import write_text
 from polystrain.jobs.columns import model_notes
 from polystrain.jobs.requests.load import (
     DEFAULT_MODEL,
@@ -41,6 +41,7 @@ from polystrain.jobs.stress.page import stress_html
 from polystrain.jobs.stress.report import stress_report
 from polystrain.polycrystal.dec import DEC
 from polystrain.polycrystal.sample import Solution
+from polystrain.provenance import inputs_so_far
 
 _own = panel("Your own constants, in place of --material (one value, or 211=...,200=...)")
 
@@ -154,7 +155,9 @@ def stress(
     compared = fit.by_model() if len(models) > 1 else None
     result = stress_report(fit, facts, models=compared, with_rows=residuals)
     if report:
-        write_text(report, stress_html(fit, result, inputs_so_far(), warnings_so_far()))
+        write_text(
+            report, stress_html(fit, result, [i.name for i in inputs_so_far()], warnings_so_far())
+        )
     emit(result, output)
 
 

@@ -1,11 +1,10 @@
 """The look that all plots share, and how they are saved."""
 
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from polystrain.errors import PolystrainWarning
+from polystrain.errors import silenced
 from polystrain.io.output import writing
 
 if TYPE_CHECKING:
@@ -42,8 +41,7 @@ def literal(text: object) -> str:
 
 def quietly(draw: Callable[..., "Figure"], *arguments: Any, **keywords: Any) -> "Figure":
     """`draw` without its warnings, for a figure whose table has given them already."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", PolystrainWarning)
+    with silenced():
         return draw(*arguments, **keywords)
 
 

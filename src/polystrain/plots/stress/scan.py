@@ -1,12 +1,11 @@
 """The measurements of one point, with the fit and its residuals."""
 
-import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.errors import PolystrainWarning
+from polystrain.errors import silenced
 from polystrain.fitting.measurements import Mask, Peak
 from polystrain.fitting.strain_table import MICRO
 from polystrain.fitting.stress.evaluation import Evaluation
@@ -79,7 +78,7 @@ def _against_tilt(
 
     fine = np.linspace(psi[rows].min(), psi[rows].max(), 81)
     # Too few grains may diffract between the measured tilts, which leaves a gap in the curve.
-    with warnings.catch_warnings(action="ignore", category=PolystrainWarning):
+    with silenced():
         factors, visible = evaluation.response.stress_factors(
             np.array(number), direction(line.phi, fine)
         )

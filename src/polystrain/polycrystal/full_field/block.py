@@ -1,7 +1,6 @@
 """The working of a full field: a block of voxels, solved, and the averages over it."""
 
 import time
-import warnings
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.crystal.reflections import Reflection
-from polystrain.errors import PolystrainWarning
+from polystrain.errors import silenced
 from polystrain.mechanics.fft import Cell, Ids
 from polystrain.mechanics.phase import expansion_vector
 from polystrain.polycrystal.fields import Means
@@ -123,7 +122,7 @@ class Block:
     @cached_property
     def _guides(self) -> tuple[Solution, Solution]:
         """Mean fields for the estimate of peaks, which need not be accurate."""
-        with warnings.catch_warnings(action="ignore", category=PolystrainWarning):
+        with silenced():
             return self.drawn_sample.solve(), self.sample.solve()
 
 

@@ -1,6 +1,5 @@
 """The mean-field models beside a full field: the same quantities, and the time that they take."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from timeit import timeit
@@ -9,7 +8,7 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.crystal.reflections import Reflection
-from polystrain.errors import ConvergenceError, PolystrainWarning, warn
+from polystrain.errors import ConvergenceError, silenced, warn
 from polystrain.mechanics.models import MODELS
 from polystrain.polycrystal.full_field.block import group_means
 from polystrain.polycrystal.full_field.field import FullField, block_of
@@ -111,7 +110,7 @@ def _predict(field: FullField, model: str, peaks: Peaks, directions: Array) -> P
     ]
     widths = [spread.total if spread.has_total else np.nan for spread in spreads]
     shape = len(peaks), len(directions)
-    with warnings.catch_warnings(action="ignore", category=PolystrainWarning):  # the same again
+    with silenced():  # the same again
         drawn = block_of(field).drawn_sample.solve(model)
     return Prediction(
         solution, np.reshape(strains, shape), np.reshape(widths, shape), seconds, drawn

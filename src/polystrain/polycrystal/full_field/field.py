@@ -23,6 +23,7 @@ from polystrain.polycrystal.full_field import peaks, voxel_map
 from polystrain.polycrystal.full_field.block import Block
 from polystrain.polycrystal.full_field.voxel_map import VoxelMap, quaternions_of
 from polystrain.polycrystal.sample import Polycrystal, phase_index
+from polystrain.provenance import remembering
 from polystrain.tensors import mandel
 from polystrain.tensors.loads import load_tensor
 from polystrain.tensors.stiffness import Stiffness
@@ -125,6 +126,7 @@ class FullField:
         return repr(self.voxels).replace("VoxelMap", "FullField")
 
 
+@remembering
 def full_field(
     sample: Polycrystal,
     *,

@@ -16,6 +16,7 @@ from polystrain.mechanics.fft import Ids
 from polystrain.mechanics.phase import Phase
 from polystrain.mechanics.voronoi import voronoi_grains
 from polystrain.polycrystal.sample import Polycrystal, phase_index
+from polystrain.provenance import remembering
 from polystrain.tensors.rotations import RotationLike, as_quaternions, as_rotation
 from polystrain.texture.part import even_numbers
 from polystrain.texture.texture import Texture, parts_of
@@ -53,6 +54,7 @@ class VoxelMap:
     spacing: Array
     _quaternions: Array
 
+    @remembering
     def __init__(
         self,
         grain_ids: ArrayLike,

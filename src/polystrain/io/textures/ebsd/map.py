@@ -19,6 +19,7 @@ from polystrain.io.text import PathLike, file_error
 from polystrain.io.textures.angle_unit import angle_unit
 from polystrain.io.textures.options import Options, remedy
 from polystrain.io.textures.source import Block
+from polystrain.provenance import remembering
 from polystrain.tensors import rotations
 from polystrain.texture.texture import Texture
 
@@ -99,6 +100,7 @@ class EbsdMap:
         """The phase of this name or number; else the only one, or the only one like `crystal`."""
         return self._points.find(phase, crystal)
 
+    @remembering
     def texture(self, phase: str | int | None = None, *, crystal: Crystal | None = None) -> Texture:
         """The points of one phase as a texture, in the order of the map. See `read_texture`."""
         return self._points.texture(phase, crystal)
