@@ -14,8 +14,13 @@ from typing import Annotated
 from polystrain.errors import InputError, PolystrainWarning, choose
 from polystrain.io.output import check_writable
 from polystrain.jobs.requests.load import panel
-from polystrain.plots.drawing.style import FIGURE_SUFFIXES, save_figure
-from polystrain.report.export import TABLE_SUFFIXES, to_json, write_report
+from polystrain.report.export import (
+    FIGURE_SUFFIXES,
+    TABLE_SUFFIXES,
+    save_figure,
+    to_json,
+    write_report,
+)
 from polystrain.report.screen import printable, render
 from polystrain.report.tables import Report
 

@@ -326,6 +326,11 @@ def crystal_system(crystal: Crystal) -> str:
     return laue_class(crystal.symmetry).system
 
 
+def has_size(crystal: Crystal) -> bool:
+    """Whether the crystal's cell is known in Å."""
+    return crystal.lattice is not None and not crystal.lattice.relative
+
+
 def known_cell(crystal: Crystal) -> Lattice:
     """Its cell. A cubic crystal needs none, since all cubes have the same directions."""
     if crystal.lattice:

@@ -200,6 +200,11 @@ class Measurements:
         return f"<Measurements: {rows} {kind} {errors} errors{peaks and '; '}{peaks}>"
 
 
+def measured_name(data: Measurements) -> str:
+    """What was measured, for a heading or an axis."""
+    return "strain" if data.d is None else "d" if data.unit == "Å" else "peak position"
+
+
 def distinct_rows(*columns: NDArray[Any]) -> tuple[Indices, Indices]:
     """The first row of each distinct combination of values, in order, and each row's number."""
     # Rows of a kind mostly come in runs, and only the start of each run needs sorting.

@@ -1,6 +1,7 @@
 """Measurements as a table with a line for each point, however they were given."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -89,3 +90,9 @@ def _varying_loads(data: Measurements) -> dict[str, Array]:
         loads = loads[..., 0, :]
     names = [f"load {ij}" if len(varying) > 1 else "load" for ij in mandel.COMPONENTS]
     return {f"{names[i]} (MPa)": loads[..., i] for i in varying}
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """The parts of a heading such as ``depth (mm)``."""
+    found = re.fullmatch(r"(.+?) \(([^()]+)\)", heading)
+    return (found[1], found[2]) if found else (heading, "")

@@ -1,68 +1,28 @@
-"""The reflections of a sample's phases, and the columns that name them."""
+"""Columns and tables that the reports of several verbs share."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.crystal.crystal import Crystal
-from polystrain.crystal.reflections import Reflection, ReflectionLike
-from polystrain.errors import InputError
+from polystrain.crystal.crystal import Crystal, has_size
+from polystrain.crystal.reflections import Reflection
 from polystrain.polycrystal.dec import DEC
 from polystrain.polycrystal.fields import Means
-from polystrain.polycrystal.sample import Polycrystal, Solution, phase_index
+from polystrain.polycrystal.naming import SamplePeak, Solutions, phase_name, sample_of
+from polystrain.polycrystal.sample import Polycrystal, Solution
 from polystrain.report.tables import STRAIN, Column, Table, tensor_columns
+from polystrain.tensors import mandel
 from polystrain.tensors.directions import direction
+from polystrain.tensors.stiffness import Stiffness
 
-#: One sample, solved by each model that was asked for.
-Solutions = Mapping[str, Solution]
+_UPPER = [(i, j) for i in range(6) for j in range(i, 6)]
 DEC_COLUMNS = {
     "s1": ("S1", "1/TPa", ".3f"),
     "half_s2": ("S2/2", "1/TPa", ".3f"),
     "young": ("E", "GPa", ".1f"),
     "poisson": ("ν", "", ".4f"),
 }
-
-
-class SamplePeak(NamedTuple):
-    """A reflection of one phase, which is counted from 0."""
-
-    phase: int
-    hkl: Reflection
-
-
-def solutions_of(solution: Solution) -> Solutions:
-    """The first argument of a public plot, checked."""
-    if not isinstance(solution, Solution):
-        raise InputError("Give a solved sample, such as Polycrystal(crystal).solve().")
-    return {solution.model: solution}
-
-
-def peaks_of(
-    sample: Polycrystal, hkl: Sequence[ReflectionLike], phase: int | str | None
-) -> list[SamplePeak]:
-    """The peaks that the arguments of a public plot name."""
-    if not (hkl and isinstance(sample, Polycrystal)):
-        raise InputError('Give a sample and reflections, such as "111", "200".')
-    return [SamplePeak(phase_index(sample, phase), Reflection(each)) for each in hkl]
-
-
-def sample_of(solutions: Solutions) -> Polycrystal:
-    """The sample that was solved."""
-    return next(iter(solutions.values())).sample
-
-
-def phase_name(sample: Polycrystal, phase: int) -> str:
-    """A name that tells a phase from the others."""
-    names = [each.name or "crystal" for each in sample.phases]
-    return names[phase] if names.count(names[phase]) == 1 else f"{names[phase]} {phase}"
-
-
-def peak_name(sample: Polycrystal, peak: SamplePeak) -> str:
-    """The indices, after the name of the phase if there are several."""
-    label = sample.phases[peak.phase].crystal.label(peak.hkl)
-    return f"{phase_name(sample, peak.phase)} {label}" if len(sample.phases) > 1 else label
 
 
 def naming_columns(sample: Polycrystal, peak: SamplePeak) -> list[Column]:
@@ -114,26 +74,30 @@ def scan_columns(solution: Solution, peak: SamplePeak, phi: Array, psi: Array) -
 
 def self_evident(solutions: Solutions) -> list[str]:
     """The columns that the screen can do without, since there is one model or one phase."""
-    return ["model"] * (len(solutions) == 1) + ["phase"] * (len(sample_of(solutions).phases) == 1)
+    counts = {"model": len(solutions), "phase": len(sample_of(solutions).phases)}
+    return [key for key, count in counts.items() if count == 1]
 
 
 def shown_scan(table: Table, solutions: Solutions, *said: str) -> Table:
     """A table of peaks without the columns that go without saying, nor those of `said`."""
-    untextured = all(phase.texture.is_uniform for phase in sample_of(solutions).phases)
+    if all(phase.texture.is_uniform for phase in sample_of(solutions).phases):
+        said = (*said, "pole_density")
     unknown = [c.key for c in table.columns if c.unit in ("Å", "deg") and c.is_empty]
-    return table.without(*self_evident(solutions), *said, *unknown, *["pole_density"] * untextured)
+    return table.without(*self_evident(solutions), *said, *unknown)
 
 
-def has_size(crystal: Crystal) -> bool:
-    """Whether the crystal's cell is known in Å."""
-    return crystal.lattice is not None and not crystal.lattice.relative
+def constant_columns(stiffness: Stiffness) -> list[Column]:
+    """The 21 constants of the Voigt matrix."""
+    voigt = stiffness.voigt
+    voigt[np.abs(voigt) < 1e-12 * voigt.max()] = 0.0
+    names = {f"{i + 1}{j + 1}": voigt[i, j] for i, j in _UPPER}
+    return [Column(f"c{ij}", [value], "GPa", ".3f", f"C{ij}") for ij, value in names.items()]
 
 
-def model_notes(solutions: Solutions) -> list[str]:
-    """How far each model misses self-consistency, if it does."""
-    return [
-        f"Residual of {model}: its grains' mean strain misses the applied strain by up to "
-        f"{100 * abs(solution.residual):.2g} %."
-        for model, solution in solutions.items()
-        if abs(solution.residual) > 1e-6
+def matrix_table(title: str, stiffness: Stiffness) -> Table:
+    """The Voigt matrix, for the eye."""
+    columns = [
+        Column(ij, values, "GPa", ".3f")
+        for ij, values in zip(mandel.COMPONENTS, stiffness.voigt.T, strict=True)
     ]
+    return Table("stiffness", title, [Column("", mandel.COMPONENTS), *columns])

@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from polystrain.fitting.constants.fit import ConstantsFit, problem_of
+from polystrain.fitting.constants.fit import ConstantsFit, peak_labels, problem_of
 from polystrain.fitting.constants.observations import LoadedStrains
-from polystrain.fitting.response import Response
-from polystrain.plots.drawing.panels import grid_figure
+from polystrain.plots.drawing.canvas import Place, grid_canvas
 from polystrain.plots.drawing.style import MICROSTRAIN, literal, series
 
 if TYPE_CHECKING:
@@ -23,25 +22,20 @@ _LABELS = {
 }
 
 
-def fit_figure(fits: Mapping[str, ConstantsFit]) -> "Figure":
+def fit_figure(fits: Mapping[str, ConstantsFit], *, place: Place = None) -> "Figure":
     """For each model, strains and their residuals; or each diffraction constant by reflection."""
     data = problem_of(next(iter(fits.values()))).observed
     if isinstance(data, LoadedStrains):
-        figure, grid = grid_figure(2 * len(fits), (4.2, 3.2), columns=2)
+        canvas, grid = grid_canvas(place, 2 * len(fits), (4.2, 3.2), columns=2)
         for number, fit in enumerate(fits.values()):
             _draw_strains(grid[2 * number], grid[2 * number + 1], fit)
     else:
         quantities = list(dict.fromkeys(data.quantity.tolist()))
-        figure, grid = grid_figure(len(quantities), (4.2, 3.2))
+        canvas, grid = grid_canvas(place, len(quantities), (4.2, 3.2))
         for axes, quantity in zip(grid, quantities, strict=True):
             _draw_constants(axes, fits, quantity)
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
-    return figure
-
-
-def peak_labels(fit: ConstantsFit) -> list[str]:
-    """The name of each peak of the data, with its phase if there are several."""
-    return Response(fit.solution, problem_of(fit).observed.peaks).names()
+    canvas.legend("right center", *grid[0].get_legend_handles_labels())
+    return canvas.whole
 
 
 def _draw_strains(left: "Axes", right: "Axes", fit: ConstantsFit) -> None:
@@ -71,5 +65,6 @@ def _draw_constants(axes: "Axes", fits: Mapping[str, ConstantsFit], quantity: st
     for number, (model, fit) in enumerate(fits.items()):
         fitted, places = data.predict(fit.solution)[rows], data.peak[rows] + 0.1 * (number + 1.5)
         axes.plot(places, fitted, linestyle="none", markersize=5, label=model, **series(number))
-    axes.set_xticks(np.arange(len(labels)), map(literal, labels), rotation=90 * (len(labels) > 8))
+    rotation = 90 if len(labels) > 8 else 0
+    axes.set_xticks(np.arange(len(labels)), map(literal, labels), rotation=rotation)
     axes.set(xlabel="Reflection", ylabel=_LABELS[quantity])

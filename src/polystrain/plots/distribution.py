@@ -1,61 +1,35 @@
-"""Distributions over grains: the report of the verb `grain`, and histograms."""
+"""Histograms of a strain or a stress over grains."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.errors import InputError
-from polystrain.jobs.columns import (
-    SamplePeak,
-    Solutions,
-    model_notes,
-    phase_name,
-    sample_of,
-    self_evident,
-)
-from polystrain.plots.drawing.panels import grid_figure
+from polystrain.plots.drawing.canvas import Place, chosen_place, grid_canvas
 from polystrain.plots.drawing.style import literal, series
+from polystrain.plots.drawing.units import axis_label, plot_scale
 from polystrain.polycrystal.distribution import Distribution
-from polystrain.polycrystal.quantity import Quantity, plot_unit, quantity_label
-from polystrain.polycrystal.sample import Polycrystal
-from polystrain.report.tables import Column, Report, Table, stacked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, SubFigure
 
 BINS = 40
-_QUANTILES = {
-    "minimum": 0.0,
-    "q05": 0.05,
-    "q25": 0.25,
-    "median": 0.5,
-    "q75": 0.75,
-    "q95": 0.95,
-    "maximum": 1.0,
-}
-_ALL = "all"
-
-
-class _Grains(NamedTuple):
-    """A set of grains, by the names of its row."""
-
-    model: str
-    phase: str
-    hkl: str
 
 
 def plot_distribution(
-    distribution: Distribution | Mapping[str, Distribution], *, bins: int = BINS
+    distribution: Distribution | Mapping[str, Distribution],
+    *,
+    bins: int = BINS,
+    ax: "Axes | None" = None,
+    figure: "Figure | SubFigure | None" = None,
 ) -> "Figure":
     """A histogram, with the mean and its spreads above it.
 
     `distribution` comes from `Solution.distribution`. Several of one quantity, by their names in
-    the legend, share the axes.
+    the legend, share the axes. Draw in your own axes with `ax`, or in your own empty `figure`.
     """
     named = distribution if isinstance(distribution, Mapping) else {"": distribution}
     if {type(each) for each in named.values()} != {Distribution}:
@@ -63,97 +37,17 @@ def plot_distribution(
     quantity, *others = {each.quantity for each in named.values()}
     if others:
         raise InputError("Distributions that share a plot must be of one quantity.")
-    return _figure({"": named}, quantity_label(quantity), bins)
+    place = chosen_place(ax, figure)
+    return distribution_figure({"": named}, axis_label(quantity), bins, place=place)
 
 
-def distribution_report(
-    solutions: Solutions,
-    phases: Sequence[int],
-    peaks: Sequence[SamplePeak],
-    quantity: Quantity,
-    bins: int,
-    load: dict[str, Any],
-) -> Report:
-    """The distribution over all grains, over each of `phases` and over each of `peaks`."""
-    sample = sample_of(solutions)
-    found = {
-        _Grains(model, *names): quantity.distribution(solution, **chosen, **load)
-        for model, solution in solutions.items()
-        for names, chosen in _sets(sample, phases, peaks).items()
-    }
-    blocks = [[*_names(key), *_statistics(each, quantity)] for key, each in found.items()]
-    notes = [*_spread_notes(solutions, quantity), *model_notes(solutions)]
-    table = Table("distribution", quantity.words, stacked(blocks), notes, index=3)
-    blocks = [[*_names(key), *_histogram(each, quantity, bins)] for key, each in found.items()]
-    histogram = Table("histogram", f"{quantity.words}: histogram", stacked(blocks), index=3)
-
-    said = [*self_evident(solutions), *["hkl"] * (not peaks)]
-    spreads = table.only("mean", "between_grains", "total")
-    quantiles = replace(table.only(*_QUANTILES), title="Quantiles of the grains' values", notes=())
-    panels: dict[str, dict[str, Distribution]] = {}
-    for key, each in found.items():
-        name = " ".join([key.phase] * (len(sample.phases) > 1) + [key.hkl] * (key.hkl != _ALL))
-        panels.setdefault(key.model, {})["all grains" if name in ("", _ALL) else name] = each
-    return Report(
-        [table, histogram],
-        shown=[spreads.tidied(*said), quantiles.tidied(*said)],
-        figure=partial(_figure, panels, quantity.label, bins),
-    )
-
-
-def _sets(
-    sample: Polycrystal, phases: Sequence[int], peaks: Sequence[SamplePeak]
-) -> dict[tuple[str, str], dict[str, Any]]:
-    """The keywords that choose each set of grains, by the names of its phase and reflection."""
-    sets: dict[tuple[str, str], dict[str, Any]] = {(_ALL, _ALL): {}} if len(phases) > 1 else {}
-    for phase in phases:
-        name, crystal = phase_name(sample, phase), sample.phases[phase].crystal
-        sets[name, _ALL] = {"phase": phase}
-        sets |= {(name, crystal.label(p.hkl)): p._asdict() for p in peaks if p.phase == phase}
-    return sets
-
-
-def _names(grains: _Grains) -> list[Column]:
-    return [Column(key, [name]) for key, name in grains._asdict().items()]
-
-
-def _statistics(distribution: Distribution, quantity: Quantity) -> list[Column]:
-    return [
-        quantity.column("mean", distribution.mean),
-        quantity.column("between_grains", distribution.between_grains),
-        quantity.column("total", distribution.total if distribution.has_total else np.nan),
-        *(
-            quantity.column(key, distribution.quantile(q), f"{100 * q:g} %" if q % 0.5 else None)
-            for key, q in _QUANTILES.items()
-        ),
-    ]
-
-
-def _histogram(distribution: Distribution, quantity: Quantity, bins: int) -> list[Column]:
-    density, edges = np.full(1, np.nan), np.full(2, np.nan)
-    if not np.isnan(distribution.mean):
-        density, edges = distribution.histogram(bins)
-    return [
-        quantity.column("lower", edges[:-1]),
-        quantity.column("upper", edges[1:]),
-        Column("share", density * np.diff(edges), format=".4f"),
-    ]
-
-
-def _spread_notes(solutions: Solutions, quantity: Quantity) -> list[str]:
-    between = "Between grains: the standard deviation of the grains' means."
-    if quantity.name == "von-mises":
-        return [f"{between} Only polystrain fullfield gives that over all points."]
-    if "self-consistent" not in solutions:
-        return [f"{between} That over all points is wider, and needs --model self-consistent."]
-    only = "; only the self-consistent model has it" * (len(solutions) > 1)
-    return [f"{between} Total: that over all points{only}."]
-
-
-def _figure(panels: Mapping[str, Mapping[str, Distribution]], label: str, bins: int) -> "Figure":
+def distribution_figure(
+    panels: Mapping[str, Mapping[str, Distribution]], label: str, bins: int, *, place: Place = None
+) -> "Figure":
+    """For each title, a panel of histograms by name."""
     from matplotlib.lines import Line2D
 
-    figure, grid = grid_figure(len(panels), (5.8, 3.9) if len(panels) == 1 else (3.8, 3.0))
+    canvas, grid = grid_canvas(place, len(panels), (5.8, 3.9) if len(panels) == 1 else (3.8, 3.0))
     for axes, (title, named) in zip(grid, panels.items(), strict=True):
         _draw(axes, named, bins)
         axes.set(xlabel=label, ylabel="Share of the volume in a bin (%)")
@@ -164,8 +58,8 @@ def _figure(panels: Mapping[str, Mapping[str, Distribution]], label: str, bins: 
     keys.append(Line2D([], [], color="0.3", linewidth=3, label="mean ± spread between grains"))
     if any(each.has_total for named in panels.values() for each in named.values()):
         keys.append(Line2D([], [], color="0.3", linewidth=1, label="mean ± total spread"))
-    figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False)
-    return figure
+    canvas.legend("lower center", handles=keys, ncols=3)
+    return canvas.whole
 
 
 def _draw(axes: "Axes", named: Mapping[str, Distribution], bins: int) -> None:
@@ -173,7 +67,7 @@ def _draw(axes: "Axes", named: Mapping[str, Distribution], bins: int) -> None:
     known = {n: each for n, each in enumerate(named.values()) if not np.isnan(each.mean)}
     if not known:
         raise InputError("Too few grains diffract in this direction for a histogram.")
-    scale, _ = plot_unit(next(iter(known.values())).quantity)
+    scale = plot_scale(next(iter(known.values())).quantity)
     edges, top = _common_edges(list(known.values()), bins), 0.0
     for number, each in known.items():
         shares = 100 * each.histogram(edges)[0] * np.diff(edges)

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.plots.drawing.style import COLOURS, MICROSTRAIN, SEQUENTIAL, new_figure
+from polystrain.plots.drawing.canvas import Canvas, Place
+from polystrain.plots.drawing.style import COLOURS, MICROSTRAIN, SEQUENTIAL
 from polystrain.polycrystal.full_field.block import group_means
 from polystrain.polycrystal.full_field.comparison import Comparison
 from polystrain.polycrystal.full_field.field import FullField, block_of
-from polystrain.polycrystal.quantity import direction_name
+from polystrain.tensors.directions import direction_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,17 +22,17 @@ _TAIL = 0.001
 _MODELS = {"virtual-medium": "--", "self-consistent": ":"}
 
 
-def field_figure(comparison: Comparison) -> "Figure":
+def field_figure(comparison: Comparison, *, place: Place = None) -> "Figure":
     """The elastic strain along the first direction: a slice, and its distributions."""
     field, direction = comparison.field, comparison.directions[0]
     strain = 1e6 * block_of(field).along(direction)
     label = f"Elastic strain along {direction_name(direction)} ({MICROSTRAIN})"
-    figure = new_figure(10.5, 4.4)
-    left, right = figure.subplots(1, 2)
+    canvas = Canvas(place, 2, 10.5, 4.4)
+    left, right = canvas.panels(columns=2)
     _draw_slice(left, field, strain, label)
     _draw_histograms(right, comparison, strain)
     right.set(xlabel=label, ylabel=f"Share of the volume (% for each {MICROSTRAIN})")
-    return figure
+    return canvas.whole
 
 
 def _draw_slice(axes: "Axes", field: FullField, strain: Array, label: str) -> None:

@@ -10,22 +10,18 @@ from numpy.typing import ArrayLike
 
 from polystrain.arrays import Array, finite
 from polystrain.crystal.reflections import ReflectionLike
-from polystrain.jobs.columns import (
-    SamplePeak,
-    Solutions,
-    peak_name,
-    peaks_of,
-    sample_of,
-    solutions_of,
-)
+from polystrain.plots.drawing.arguments import peaks_of, solutions_of
+from polystrain.plots.drawing.canvas import Place, chosen_place
 from polystrain.plots.drawing.panels import Curve, Panel, panel_figure
 from polystrain.plots.drawing.style import MICROSTRAIN
+from polystrain.polycrystal.naming import SamplePeak, Solutions, peak_name, sample_of
 from polystrain.polycrystal.sample import Solution, untextured
 from polystrain.tensors import mandel
 from polystrain.tensors.directions import direction
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure, SubFigure
 
 _LINE_POINTS = 61
 _Measure = Callable[[Solution, SamplePeak, Array], Array]
@@ -37,6 +33,8 @@ def plot_sin2psi(
     phi: ArrayLike = (0, 45, 90),
     psi: ArrayLike = (0, 15, 30, 45, 60, 75, 90),
     phase: int | str | None = None,
+    ax: "Axes | None" = None,
+    figure: "Figure | SubFigure | None" = None,
     **load: Any,
 ) -> "Figure":
     """Lattice strain against sin²ψ, beside that of the same sample without texture.
@@ -51,12 +49,15 @@ def plot_sin2psi(
         The azimuths, and the tilts at each of them, in degrees. The tilts get markers.
     phase
         The phase, where there are several.
+    ax, figure
+        Your own axes for one reflection, or your own empty figure for any number.
     **load
         `stress`, `strain` or `temperature_change`, as in `Solution.lattice_strain`.
     """
     solutions, peaks = solutions_of(solution), peaks_of(solution.sample, hkl, phase)
     grids = np.meshgrid(finite(phi, "angle phi"), finite(psi, "angle psi"), indexing="ij")
-    return sin2psi_figure(solutions, peaks, *map(np.ravel, grids), load=load)
+    place = chosen_place(ax, figure)
+    return sin2psi_figure(solutions, peaks, *map(np.ravel, grids), load=load, place=place)
 
 
 def sin2psi_figure(
@@ -66,6 +67,7 @@ def sin2psi_figure(
     psi: Array,
     *,
     load: dict[str, Any],
+    place: Place = None,
 ) -> "Figure":
     """A panel a reflection with a curve an azimuth; or, of several models, a curve a model."""
 
@@ -77,9 +79,8 @@ def sin2psi_figure(
         title, label = (f"{name}, {held}", model) if len(solutions) > 1 else (name, held)
         panels.setdefault(title, []).append(replace(curve, label=label))
     ylabel = f"Lattice strain ({MICROSTRAIN})"
-    return panel_figure(
-        [Panel(title, ylabel, curves) for title, curves in panels.items()], _xlabel(phi, psi)
-    )
+    drawn = [Panel(title, ylabel, curves) for title, curves in panels.items()]
+    return panel_figure(drawn, _xlabel(phi, psi), place=place)
 
 
 def factor_figure(
@@ -99,7 +100,7 @@ def factor_figure(
             )
             for k, ij in enumerate(mandel.COMPONENTS)
         ]
-        title = f"{name}, {held}" + f", {model}" * (len(solutions) > 1)
+        title = f"{name}, {held}" + (f", {model}" if len(solutions) > 1 else "")
         panels.append(Panel(title, "Stress factor (1/TPa)", curves))
     across = len(np.unique(phi if _is_tilted(phi, psi) else psi))
     return panel_figure(panels, _xlabel(phi, psi), columns=across if 2 < across <= 6 else None)

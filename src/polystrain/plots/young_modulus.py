@@ -7,19 +7,25 @@ import numpy as np
 
 from polystrain.crystal.crystal import Crystal
 from polystrain.errors import InputError
+from polystrain.plots.drawing.canvas import Canvas, Place, chosen_place
 from polystrain.plots.drawing.projection import HEMISPHERE, draw_map
-from polystrain.plots.drawing.style import literal, new_figure, series
+from polystrain.plots.drawing.style import literal, series
 from polystrain.polycrystal.sample import Solution
 from polystrain.tensors.stiffness import Stiffness
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, SubFigure
 
 _LABEL = "Young's modulus (GPa)"
 
 
-def plot_young_modulus(stiffness: Stiffness | Crystal | Solution, *, title: str = "") -> "Figure":
+def plot_young_modulus(
+    stiffness: Stiffness | Crystal | Solution,
+    *,
+    title: str = "",
+    figure: "Figure | SubFigure | None" = None,
+) -> "Figure":
     """Young's modulus over the upper hemisphere, and in four planes through the axes.
 
     Parameters
@@ -28,18 +34,20 @@ def plot_young_modulus(stiffness: Stiffness | Crystal | Solution, *, title: str 
         A stiffness, a crystal (in crystal axes) or a solved polycrystal (in sample axes).
     title
         A heading for the figure.
+    figure
+        Your own empty figure or subfigure to draw in. By default a new one is made.
     """
     if isinstance(stiffness, Crystal | Solution):
         stiffness = stiffness.stiffness
     if not isinstance(stiffness, Stiffness):
         raise InputError("Give a Stiffness, a Crystal, or a sample after its solve().")
-    return young_figure({title: stiffness})
+    return young_figure({title: stiffness}, place=chosen_place(None, figure))
 
 
-def young_figure(bodies: Mapping[str, Stiffness]) -> "Figure":
+def young_figure(bodies: Mapping[str, Stiffness], *, place: Place = None) -> "Figure":
     """A row of two panels for each body, under its name."""
-    figure = new_figure(9.0, 3.9 * len(bodies))
-    rows = figure.subfigures(len(bodies), squeeze=False)[:, 0]
+    canvas = Canvas(place, 2 * len(bodies), 9.0, 3.9 * len(bodies))
+    rows = canvas.figure.subfigures(len(bodies), squeeze=False)[:, 0]
     for row, (name, stiffness) in zip(rows, bodies.items(), strict=True):
         sphere, planes = row.subplots(1, 2)
         grid = HEMISPHERE.directions(2)
@@ -48,7 +56,7 @@ def young_figure(bodies: Mapping[str, Stiffness]) -> "Figure":
         sphere.set_title("Stereographic, z at the centre", fontsize="medium")
         _draw_planes(planes, stiffness)
         row.suptitle(literal(name))
-    return figure
+    return canvas.whole
 
 
 def _draw_planes(axes: "Axes", stiffness: Stiffness) -> None:

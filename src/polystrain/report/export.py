@@ -15,6 +15,7 @@ from polystrain.report.tables import Column, Report, Table, plain
 from polystrain.version import __version__
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
+FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 _WORKBOOK_ROWS = 2**20 - 1
 _PLAIN_UNITS = {"Å": "angstrom", "µm": "um"}
 _NOT_XML = "[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
@@ -44,6 +45,12 @@ def write_report(report: Report, path: Path, warnings: Sequence[str] = ()) -> No
         _write_workbook(report, path, warnings)
     else:
         _write_csv(report.tables[0], path, "\t" if suffix == ".tsv" else ",")
+
+
+def save_figure(figure: Any, path: Path) -> None:
+    """Write `figure` in the format that the suffix of `path` names."""
+    with writing(path) as scratch:
+        figure.savefig(scratch, dpi=150)
 
 
 def _notes(report: Report) -> list[str]:

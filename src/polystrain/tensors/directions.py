@@ -29,3 +29,10 @@ def angles(vectors: Array) -> tuple[Array, Array]:
     """Azimuth (0 to 360) and tilt (0 to 180) of vectors, in degrees."""
     x, y, z = np.moveaxis(vectors, -1, 0)
     return np.degrees(np.arctan2(y, x)) % 360, np.degrees(np.arctan2(np.hypot(x, y), z))
+
+
+def direction_name(vector: Array) -> str:
+    """A unit vector as an axis, or else as its components."""
+    axis = np.isclose(vector, 1, rtol=0, atol=1e-14)
+    listed = ", ".join(f"{value:.3g}" for value in vector.round(9) + 0.0)
+    return "xyz"[axis.argmax()] if axis.any() else f"({listed})"

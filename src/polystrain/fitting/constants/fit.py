@@ -22,6 +22,7 @@ from polystrain.fitting.constants.observations import (
 from polystrain.fitting.constants.search import Linear, Search
 from polystrain.fitting.measured_decs import MeasuredDECs
 from polystrain.fitting.measurements import Measurements
+from polystrain.fitting.response import Response
 from polystrain.fitting.views import HoldsViews
 from polystrain.mechanics.models import MODELS
 from polystrain.mechanics.phase import Phase
@@ -101,6 +102,11 @@ class ConstantsFit(HoldsViews):
 def problem_of(fit: ConstantsFit) -> Problem:
     """What is behind `fit`, for the reports."""
     return fit._problem  # noqa: SLF001
+
+
+def peak_labels(fit: ConstantsFit) -> list[str]:
+    """The name of each peak of the data, with its phase if there are several."""
+    return Response(fit.solution, problem_of(fit).observed.peaks).names()
 
 
 @remembering

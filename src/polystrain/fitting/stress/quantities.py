@@ -4,13 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from polystrain.arrays import Array
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.fitting.stress.sin2psi import azimuths
-from polystrain.report.tables import Column
 from polystrain.tensors import mandel
 from polystrain.tensors.directions import direction
 
-UNDETERMINED = "undetermined"
 COMPONENTS = tuple(f"s{ij}" for ij in mandel.COMPONENTS)
 PRINCIPAL = ("principal_1", "principal_2", "principal_3")
 LESS_S33 = "_minus_s33"
@@ -20,25 +19,22 @@ _AZIMUTHS_FOR_A_TENSOR = 3
 
 
 class Quantity(NamedTuple):
-    """A stress and its error, in MPa."""
+    """A stress and its error at each point, in MPa, with its names for files and for the eye."""
 
-    value: Column
-    error: Column
+    key: str
+    label: str
+    value: Array
+    error: Array
 
     @classmethod
-    def of(
-        cls, key: str, label: str, value: Any, error: Any, missing: str = UNDETERMINED
-    ) -> "Quantity":
+    def of(cls, key: str, label: str, value: Any, error: Any) -> "Quantity":
         """From numbers or arrays of any shape."""
-        return cls(
-            Column(key, np.ravel(value), "MPa", ".1f", label, missing),
-            Column(f"{key}_error", np.ravel(error), "MPa", ".1f", "±"),
-        )
+        return cls(key, label, np.ravel(value), np.ravel(error))
 
     @property
     def is_known(self) -> bool:
         """Whether it is determined at any point."""
-        return bool(np.isfinite(self.value.values).any())
+        return bool(np.isfinite(self.value).any())
 
 
 def quantities(fit: StressFit) -> dict[str, Quantity]:
@@ -60,7 +56,7 @@ def quantities(fit: StressFit) -> dict[str, Quantity]:
         Quantity.of("von_mises", "von Mises", fit.von_mises, fit.von_mises_error),
         *_along_oblique_azimuths(fit),
     ]
-    return {quantity.value.key: quantity for quantity in found}
+    return {quantity.key: quantity for quantity in found}
 
 
 def held_components(fit: StressFit) -> list[str]:

@@ -5,9 +5,10 @@ from functools import partial
 
 from polystrain.cli.emit import emit
 from polystrain.jobs.dec.report import dec_report, factor_report
+from polystrain.jobs.facts import describe_sample
 from polystrain.jobs.requests.load import DEFAULT_MODEL, Model, chosen_models
 from polystrain.jobs.requests.peaks import PeakOptions, PoleFigureOutput, ScanOptions
-from polystrain.jobs.requests.sample import Material, SampleOptions, describe_sample, load_sample
+from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
 from polystrain.plots.pole_figure import density_figure
 
 

@@ -10,20 +10,17 @@ import numpy as np
 from polystrain.arrays import Array
 from polystrain.jobs.columns import (
     DEC_COLUMNS,
-    SamplePeak,
-    Solutions,
     dec_columns,
-    model_notes,
     naming_columns,
-    peak_name,
     position_columns,
-    sample_of,
     scan_columns,
     shown_scan,
 )
-from polystrain.plots.drawing.panels import Curve, Panel, panel_figure
+from polystrain.jobs.facts import model_notes
 from polystrain.plots.drawing.style import quietly
+from polystrain.plots.reflections import reflection_figure
 from polystrain.plots.sin2psi import factor_figure
+from polystrain.polycrystal.naming import SamplePeak, Solutions
 from polystrain.polycrystal.sample import Solution
 from polystrain.report.tables import Column, Report, Table, stacked, tensor_columns
 from polystrain.tensors.directions import direction
@@ -42,7 +39,11 @@ def dec_report(
     shown = [table]
     if len(solutions) > 1:
         shown = [
-            replace(table.side_by_side(key, "two_theta"), title=label, notes=notes * (label == "ν"))
+            replace(
+                table.side_by_side(key, "two_theta"),
+                title=label,
+                notes=notes if label == "ν" else (),
+            )
             for key, (label, _, _) in DEC_COLUMNS.items()
         ]
     return Report(
@@ -92,10 +93,8 @@ def _constants(solution: Solution, peak: SamplePeak, wavelength: float | None) -
 
 
 def _by_reflection(solutions: Solutions, peaks: Sequence[SamplePeak], table: Table) -> "Figure":
-    names = [peak_name(sample_of(solutions), peak) for peak in peaks]
-    panels = []
-    for column in (table["s1"], table["half_s2"]):
-        values = np.reshape(column.values, (len(solutions), -1))
-        curves = [Curve(model, names, y) for model, y in zip(solutions, values, strict=True)]
-        panels.append(Panel("", f"{column.heading} ({column.unit})", curves))
-    return panel_figure(panels, "Reflection")
+    constants = [
+        ("", f"{column.heading} ({column.unit})", np.reshape(column.values, (len(solutions), -1)))
+        for column in (table["s1"], table["half_s2"])
+    ]
+    return reflection_figure(solutions, peaks, constants)

@@ -12,9 +12,10 @@ from polystrain.errors import InputError
 from polystrain.fitting.constants.fit import fit_constants
 from polystrain.io.samples.sample_file import write_crystal
 from polystrain.io.text import number, plain
+from polystrain.jobs.facts import describe_sample
 from polystrain.jobs.fit.report import constants_report
 from polystrain.jobs.requests.load import DEFAULT_MODEL, Model, chosen_models, refuse
-from polystrain.jobs.requests.sample import SampleOptions, describe_sample, load_sample, named_phase
+from polystrain.jobs.requests.sample import SampleOptions, load_sample, named_phase
 from polystrain.jobs.requests.table import ReaderOptions, Residuals, assumed
 from polystrain.jobs.requests.values import parse_direction
 

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from polystrain.fitting.constants.fit import ConstantsFit, problem_of
+from polystrain.fitting.constants.fit import ConstantsFit, peak_labels, problem_of
 from polystrain.fitting.constants.observations import LoadedStrains
 from polystrain.fitting.measured_decs import UNITS
-from polystrain.jobs.columns import model_notes
-from polystrain.plots.constants_fit import fit_figure, peak_labels
+from polystrain.jobs.facts import model_notes
+from polystrain.plots.constants_fit import fit_figure
 from polystrain.report.tables import STRAIN, Column, Report, Table, stacked, tensor_columns
 from polystrain.tensors.directions import angles
 

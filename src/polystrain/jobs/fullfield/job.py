@@ -9,10 +9,11 @@ import typer
 from polystrain.cli.emit import OutputOptions, check_output, emit
 from polystrain.io.fields.voxel_map import read_voxel_map
 from polystrain.io.fields.vtk import VTK_SUFFIX, write_vtk
+from polystrain.jobs.facts import describe_load, describe_sample
 from polystrain.jobs.fullfield.report import full_field_report
-from polystrain.jobs.requests.load import Group, Hkl, LoadOptions, PhaseName, describe_load, refuse
+from polystrain.jobs.requests.load import Group, Hkl, LoadOptions, PhaseName, refuse
 from polystrain.jobs.requests.peaks import PeakOptions, ReflectionCount, ScanOptions
-from polystrain.jobs.requests.sample import Material, SampleOptions, describe_sample, load_sample
+from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
 from polystrain.jobs.requests.values import parse_numbers
 from polystrain.mechanics.fft import TOLERANCE
 from polystrain.polycrystal.full_field.comparison import compare

@@ -5,17 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from polystrain.jobs.columns import (
-    SamplePeak,
-    model_notes,
-    naming_columns,
-    phase_mean_columns,
-    phase_name,
-)
+from polystrain.jobs.columns import naming_columns, phase_mean_columns
+from polystrain.jobs.facts import model_notes
 from polystrain.plots.full_field import field_figure
 from polystrain.polycrystal.full_field.comparison import Comparison, root_mean_square
 from polystrain.polycrystal.full_field.field import FullField, block_of
 from polystrain.polycrystal.full_field.voxel_map import quaternions_of
+from polystrain.polycrystal.naming import SamplePeak, phase_name
 from polystrain.report.tables import STRAIN, Column, Report, Table, stacked, tensor_columns
 from polystrain.tensors import mandel
 from polystrain.tensors.directions import angles

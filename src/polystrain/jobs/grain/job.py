@@ -8,6 +8,10 @@ import numpy as np
 from polystrain.arrays import Array
 from polystrain.cli.emit import OutputOptions, emit
 from polystrain.errors import InputError, warn
+from polystrain.jobs.facts import describe_load, describe_sample
+from polystrain.jobs.grain.distributions import distribution_report
+from polystrain.jobs.grain.ebsd_map import map_report
+from polystrain.jobs.grain.inverse_pole_figure import inverse_pole_report
 from polystrain.jobs.grain.orientations import orientation_report
 from polystrain.jobs.requests.load import (
     DEFAULT_MODEL,
@@ -17,24 +21,16 @@ from polystrain.jobs.requests.load import (
     Model,
     PhaseName,
     chosen_models,
-    describe_load,
     panel,
     refuse,
 )
 from polystrain.jobs.requests.peaks import PeakOptions, ReflectionCount
-from polystrain.jobs.requests.sample import (
-    Material,
-    SampleOptions,
-    describe_sample,
-    load_mapped_sample,
-    load_sample,
-)
+from polystrain.jobs.requests.sample import Material, SampleOptions, load_mapped_sample, load_sample
 from polystrain.jobs.requests.values import parse_angles, parse_direction, parse_numbers
-from polystrain.plots.distribution import BINS, distribution_report
-from polystrain.plots.ebsd_map import map_report
-from polystrain.plots.inverse_pole_figure import inverse_pole_report
-from polystrain.polycrystal.quantity import Quantity, direction_name
+from polystrain.plots.distribution import BINS
+from polystrain.polycrystal.quantity import Quantity
 from polystrain.tensors import rotations
+from polystrain.tensors.directions import direction_name
 
 _MAX_BINS = 10_000
 _SERIES = "0:90:7.5"

@@ -8,10 +8,11 @@ import typer
 from polystrain.cli.emit import TableOptions, emit
 from polystrain.errors import InputError
 from polystrain.io.crystals import library
+from polystrain.jobs.facts import describe_sample
 from polystrain.jobs.materials.report import catalogue_report, crystal_report
 from polystrain.jobs.requests.load import refuse
 from polystrain.jobs.requests.peaks import PeakOptions
-from polystrain.jobs.requests.sample import CrystalOptions, describe_sample, load_phases
+from polystrain.jobs.requests.sample import CrystalOptions, load_phases
 from polystrain.polycrystal.sample import Polycrystal
 
 

@@ -5,16 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from polystrain.crystal.crystal import Crystal, crystal_system
+from polystrain.crystal.crystal import Crystal, crystal_system, has_size
 from polystrain.io.crystals.library import Entry, material
-from polystrain.jobs.columns import (
-    SamplePeak,
-    has_size,
-    naming_columns,
-    phase_name,
-    position_columns,
-)
-from polystrain.jobs.moduli.report import constant_columns, matrix_table
+from polystrain.jobs.columns import constant_columns, matrix_table, naming_columns, position_columns
+from polystrain.polycrystal.naming import SamplePeak, phase_name
 from polystrain.polycrystal.sample import Polycrystal
 from polystrain.report.tables import Column, Report, Table, stacked, tensor_columns
 from polystrain.tensors import mandel
@@ -45,7 +39,7 @@ def crystal_report(
     crystals = {phase_name(sample, n): phase.crystal for n, phase in enumerate(sample.phases)}
     blocks = [[Column("name", [name]), *_crystal_columns(c)] for name, c in crystals.items()]
     table = Table("materials", "Crystal", stacked(blocks))
-    said = ["name", "phase"] * (len(crystals) == 1)
+    said = ["name", "phase"] if len(crystals) == 1 else []
     shown = [matrix_table(f"Stiffness of {name}", c.stiffness) for name, c in crystals.items()]
     expansion = [f"expansion{ij}" for ij in mandel.COMPONENTS]
     for title, keys in {"Cell": ["space_group", *_CELL], "Thermal expansion": expansion}.items():

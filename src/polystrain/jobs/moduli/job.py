@@ -12,13 +12,14 @@ from polystrain.arrays import Array
 from polystrain.cli.emit import OutputOptions, emit
 from polystrain.crystal.crystal import Crystal, crystal_system, known_cell
 from polystrain.errors import InputError
-from polystrain.jobs.columns import Solutions, phase_name, sample_of
+from polystrain.jobs.facts import describe_sample
 from polystrain.jobs.moduli.directional import Probe, direction_table
 from polystrain.jobs.moduli.report import moduli_report
 from polystrain.jobs.requests.load import DEFAULT_MODEL, Group, Model, chosen_models, panel, refuse
-from polystrain.jobs.requests.sample import Material, SampleOptions, describe_sample, load_sample
+from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
 from polystrain.jobs.requests.values import parse_direction, parse_numbers, split_indices
-from polystrain.polycrystal.quantity import direction_name
+from polystrain.polycrystal.naming import Solutions, phase_name, sample_of
+from polystrain.tensors.directions import direction_name
 
 _AXES = ("x", "y", "z")
 _USUAL = {"cubic": ("100", "110", "111"), "hexagonal": ("2-1-10", "0001")}

@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.jobs.columns import Solutions, phase_name, sample_of
+from polystrain.jobs.columns import constant_columns, matrix_table
 from polystrain.jobs.moduli.directional import anisotropy_table
 from polystrain.mechanics.bounds import hashin_shtrikman
 from polystrain.plots.young_modulus import young_figure
+from polystrain.polycrystal.naming import Solutions, phase_name, sample_of
 from polystrain.polycrystal.sample import Polycrystal, Solution
 from polystrain.report.tables import Column, Report, Table, stacked, tensor_columns
 from polystrain.tensors import mandel
@@ -24,18 +25,15 @@ _MODULI = {
     "poisson": ("ν", "", ".4f"),
     "lame": ("λ", "GPa", ".3f"),
 }
-_UPPER = [(i, j) for i in range(6) for j in range(i, 6)]
 
 
 def moduli_report(solutions: Solutions, powers: Sequence[float], directions: Table) -> Report:
     """The models' moduli beside the p-means and the bounds, and the anisotropy."""
     sample = sample_of(solutions)
     rows = _estimates(solutions, powers)
-    notes = [
-        "Residual: the share by which the grains' mean strain falls short of the applied one.",
-        *["K, G, E, ν and λ are the Hill averages of the anisotropic stiffness below."]
-        * (not sample.is_isotropic),
-    ]
+    notes = ["Residual: the share by which the grains' mean strain falls short of the applied one."]
+    if not sample.is_isotropic:
+        notes.append("K, G, E, ν and λ are the Hill averages of the anisotropic stiffness below.")
     blocks = [[Column("model", [name]), *_columns(row)] for name, row in rows.items()]
     table = Table("moduli", "Moduli of the polycrystal, and bounds", stacked(blocks), notes)
 
@@ -56,14 +54,6 @@ def moduli_report(solutions: Solutions, powers: Sequence[float], directions: Tab
         shown=[*shown, anisotropy.tidied(), directions.tidied()],
         figure=partial(young_figure, bodies),
     )
-
-
-def constant_columns(stiffness: Stiffness) -> list[Column]:
-    """The 21 constants of the Voigt matrix."""
-    voigt = stiffness.voigt
-    voigt[np.abs(voigt) < 1e-12 * voigt.max()] = 0.0
-    names = {f"{i + 1}{j + 1}": voigt[i, j] for i, j in _UPPER}
-    return [Column(f"c{ij}", [value], "GPa", ".3f", f"C{ij}") for ij, value in names.items()]
 
 
 def _estimates(solutions: Solutions, powers: Sequence[float]) -> Mapping[str, Solution | Stiffness]:
@@ -109,12 +99,3 @@ def _shown_expansion(table: Table, models: int, is_isotropic: bool) -> Table:
         label = "α" if is_isotropic else column.label
         columns.append(Column(column.key, scaled, "1e-6/K", ".3f", label))
     return Table("expansion", "Thermal expansion", columns)
-
-
-def matrix_table(title: str, stiffness: Stiffness) -> Table:
-    """The Voigt matrix, for the eye."""
-    columns = [
-        Column(ij, values, "GPa", ".3f")
-        for ij, values in zip(mandel.COMPONENTS, stiffness.voigt.T, strict=True)
-    ]
-    return Table("stiffness", title, [Column("", mandel.COMPONENTS), *columns])

@@ -16,7 +16,6 @@ from polystrain.arrays import Array, scalar
 from polystrain.errors import InputError, choose, warn
 from polystrain.jobs.requests.values import parse_tensor
 from polystrain.mechanics.models import MODELS
-from polystrain.tensors import mandel
 
 DEFAULT_MODEL = "virtual-medium"
 _LARGEST_ELASTIC_STRAIN = 0.05
@@ -142,23 +141,6 @@ class LoadOptions:
 def _at_most(value: Array, limit: float, rule: str) -> None:
     if (largest := np.abs(value).max()) > limit:
         raise InputError(f"{rule}, and no solid bears {largest:g}. Check the unit.")
-
-
-def describe_load(load: dict[str, Any]) -> str:
-    """The keywords of a load in words."""
-    parts = []
-    if "stress" in load:
-        parts.append(f"stress {_components(load['stress'], 'σ', ' MPa')}")
-    if "strain" in load:
-        parts.append(f"strain {_components(load['strain'], 'ε', '')}, other components held at 0")
-    if "temperature_change" in load:
-        parts.append(f"temperature change {load['temperature_change']:g} K")
-    return "; ".join(parts)
-
-
-def _components(tensor: Array, symbol: str, unit: str) -> str:
-    named = zip(mandel.COMPONENTS, mandel.components(tensor), strict=True)
-    return ", ".join(f"{symbol}{ij} = {value:g}{unit}" for ij, value in named if value) or "0"
 
 
 def chosen_models(model: str) -> list[str]:

@@ -9,10 +9,9 @@ import typer
 from polystrain.arrays import Array
 from polystrain.cli.emit import OutputOptions, output_option
 from polystrain.crystal import radiation
-from polystrain.crystal.crystal import Crystal, crystal_system
+from polystrain.crystal.crystal import Crystal, crystal_system, has_size
 from polystrain.crystal.reflections import Reflection
 from polystrain.errors import InputError, warn
-from polystrain.jobs.columns import SamplePeak, has_size, phase_name
 from polystrain.jobs.requests.load import Group, Hkl, PhaseName, Wavelength, panel, refuse
 from polystrain.jobs.requests.sample import named_phase
 from polystrain.jobs.requests.values import (
@@ -21,6 +20,7 @@ from polystrain.jobs.requests.values import (
     parse_direction,
     parse_reflections,
 )
+from polystrain.polycrystal.naming import SamplePeak, phase_name
 from polystrain.polycrystal.sample import Polycrystal
 from polystrain.tensors.directions import angles
 

@@ -10,15 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from polystrain.crystal.crystal import Crystal, crystal_system
+from polystrain.crystal.crystal import Crystal
 from polystrain.errors import InputError, warn
 from polystrain.io.crystals import library
 from polystrain.io.text import decode, numbers
-from polystrain.jobs.columns import phase_name
 from polystrain.jobs.requests.load import Group, panel, refuse
 from polystrain.jobs.requests.texture import TextureOptions, looks_like_path
 from polystrain.jobs.requests.values import parse_numbers
-from polystrain.mechanics.ellipsoid import is_sphere
 from polystrain.mechanics.phase import Phase
 from polystrain.polycrystal.sample import Polycrystal, phase_index
 from polystrain.texture.texture import Texture
@@ -108,25 +106,6 @@ def named_phase(sample: Polycrystal, name: str | None) -> int:
     """The phase that the value of --phase names; None will do if there is only one."""
     is_number = name and name.isdecimal() and all(phase.name != name for phase in sample.phases)
     return phase_index(sample, int(name) if name and is_number else name)
-
-
-def describe_sample(sample: Polycrystal) -> dict[str, list[str]]:
-    """The facts of a report that say what the sample is, and where its constants come from."""
-    several = len(sample.phases) > 1
-    facts: dict[str, list[str]] = {"material": [], "source": [], "texture": [], "grain_shape": []}
-    for number, phase in enumerate(sample.phases):
-        crystal, texture, name = phase.crystal, phase.texture, phase_name(sample, number)
-        lead = f"{name}: " * several
-        share = f" (phase {number}, {100 * phase.fraction:.4g} %)" * several
-        constants = ", ".join(f"{k.upper()} {value:.6g}" for k, value in crystal.constants.items())
-        kernel = f"; kernel for diffraction: {texture.kernel}" * bool(texture.kernel)
-        facts["material"] += [
-            f"{name}{share}, {crystal_system(crystal)} {crystal.symmetry}: {constants} GPa"
-        ]
-        facts["source"] += [lead + crystal.source] * bool(crystal.source)
-        facts["texture"] += [lead + texture.description + kernel]
-        facts["grain_shape"] += [lead + ("spheres" if is_sphere(phase.shape) else str(phase.shape))]
-    return facts
 
 
 def _read_crystal(material: str, options: CrystalOptions, own: list[str]) -> Crystal:

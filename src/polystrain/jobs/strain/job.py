@@ -4,15 +4,10 @@ from dataclasses import replace
 from functools import partial
 
 from polystrain.cli.emit import emit
-from polystrain.jobs.requests.load import (
-    DEFAULT_MODEL,
-    LoadOptions,
-    Model,
-    chosen_models,
-    describe_load,
-)
+from polystrain.jobs.facts import describe_load, describe_sample
+from polystrain.jobs.requests.load import DEFAULT_MODEL, LoadOptions, Model, chosen_models
 from polystrain.jobs.requests.peaks import PeakOptions, PoleFigureOutput, ScanOptions
-from polystrain.jobs.requests.sample import Material, SampleOptions, describe_sample, load_sample
+from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
 from polystrain.jobs.strain.report import strain_report
 from polystrain.plots.pole_figure import strain_figure
 

@@ -9,25 +9,21 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.jobs.columns import (
-    SamplePeak,
-    Solutions,
-    model_notes,
-    peak_name,
     phase_mean_columns,
     position_columns,
-    sample_of,
     scan_columns,
     self_evident,
     shown_scan,
 )
-from polystrain.plots.drawing.panels import Curve, Panel, panel_figure
+from polystrain.jobs.facts import model_notes
 from polystrain.plots.drawing.style import MICROSTRAIN, quietly
+from polystrain.plots.reflections import reflection_figure
 from polystrain.plots.sin2psi import longest_run, sin2psi_figure
-from polystrain.polycrystal.quantity import direction_name
+from polystrain.polycrystal.naming import SamplePeak, Solutions, sample_of
 from polystrain.polycrystal.sample import Solution
 from polystrain.report.tables import STRAIN, Column, Report, Table, stacked
 from polystrain.tensors import mandel
-from polystrain.tensors.directions import direction
+from polystrain.tensors.directions import direction, direction_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,12 +55,13 @@ def strain_report(
     shown = table
     if len(solutions) > 1:
         shown = table.side_by_side("strain", "d0", "two_theta", "pole_density")
+    said = ["phi", "psi"] if len(phi) == 1 else []
     several = len(sample_of(solutions).phases) > 1
     is_scan = max(longest_run(phi), longest_run(psi)) > 2
     return Report(
         [table, means],
         shown=[
-            shown_scan(shown, solutions, *["phi", "psi"] * (len(phi) == 1)),
+            shown_scan(shown, solutions, *said),
             *(_by_quantity(means, solutions) if several else []),
         ],
         figure=partial(quietly, sin2psi_figure, solutions, peaks, phi, psi, load=load)
@@ -78,8 +75,8 @@ def _phase_means(solutions: Solutions, load: dict[str, Any]) -> Table:
         [Column("model", [model]), *phase_mean_columns(each.sample, each.phase_means(**load))]
         for model, each in solutions.items()
     ]
-    notes = ["The virtual medium's phase stresses do not quite average to the applied stress."]
-    notes *= "virtual-medium" in solutions
+    note = "The virtual medium's phase stresses do not quite average to the applied stress."
+    notes = [note] if "virtual-medium" in solutions else []
     return Table("phase_means", "Mean of each phase", stacked(blocks), notes, index=2)
 
 
@@ -126,14 +123,9 @@ def _block(
 def _by_reflection(
     solutions: Solutions, peaks: Sequence[SamplePeak], phi: Array, psi: Array, table: Table
 ) -> "Figure":
-    names = [peak_name(sample_of(solutions), peak) for peak in peaks]
     strains = 1e6 * np.reshape(table["strain"].values, (len(solutions), len(peaks), -1))
-    panels = [
-        Panel(
-            f"Along {direction_name(along)}",
-            f"Lattice strain ({MICROSTRAIN})",
-            [Curve(model, names, y) for model, y in zip(solutions, strains[..., k], strict=True)],
-        )
+    by_direction = [
+        (f"Along {direction_name(along)}", f"Lattice strain ({MICROSTRAIN})", strains[..., k])
         for k, along in enumerate(direction(phi, psi))
     ]
-    return panel_figure(panels, "Reflection")
+    return reflection_figure(solutions, peaks, by_direction)

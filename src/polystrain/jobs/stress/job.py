@@ -17,7 +17,7 @@ from polystrain.fitting.selection import select_peaks
 from polystrain.fitting.stress.fit import fit_stress
 from polystrain.fitting.stress.state import STATES
 from polystrain.io.output import write_text
-from polystrain.jobs.columns import model_notes
+from polystrain.jobs.facts import describe_sample, model_notes
 from polystrain.jobs.requests.load import (
     DEFAULT_MODEL,
     Group,
@@ -28,13 +28,7 @@ from polystrain.jobs.requests.load import (
     panel,
     refuse,
 )
-from polystrain.jobs.requests.sample import (
-    MaterialOption,
-    SampleOptions,
-    describe_sample,
-    load_sample,
-    named_phase,
-)
+from polystrain.jobs.requests.sample import MaterialOption, SampleOptions, load_sample, named_phase
 from polystrain.jobs.requests.table import ReaderOptions, Residuals, assumed
 from polystrain.jobs.requests.values import parse_components, parse_numbers, parse_reflections
 from polystrain.jobs.stress.page import stress_html

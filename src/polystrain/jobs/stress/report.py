@@ -127,7 +127,7 @@ def _notes(fit: StressFit) -> list[str]:
         notes.append("If x, y and z are known to be principal axes, give --fix 23=0,13=0,12=0.")
     if evaluation.reference.fitted and np.isnan(fit.d0).all():
         surface = ", or at a free surface --state plane or plane-shear"
-        remedy = "Give --d0" + surface * ("s33" not in held_components(fit))
+        remedy = "Give --d0" if "s33" in held_components(fit) else f"Give --d0{surface}"
         notes.append(f"In this state d0 is not determined. {remedy}.")
     if (np.isnan(fit.error) & ~np.isnan(fit.stress)).any():
         notes.append("Without stated errors or spare rows, the errors cannot be known.")
@@ -142,11 +142,11 @@ def _one_point(fit: StressFit, main: Table) -> Table:
     remarks = dict.fromkeys(held, "held")
     for key, axis in zip(PRINCIPAL, fit.principal_axes.round(3) + 0.0, strict=True):
         remarks[key] = f"along ({', '.join(f'{x:.3f}' for x in axis)})"
-    values = [each.value.values[0] for each in shown.values()]
-    errors = [np.nan if key in held else each.error.values[0] for key, each in shown.items()]
+    values = [each.value[0] for each in shown.values()]
+    errors = [np.nan if key in held else each.error[0] for key, each in shown.items()]
     columns = [
-        Column("quantity", [each.value.heading for each in shown.values()], label=""),
-        *Quantity.of("stress", "stress", values, errors),
+        Column("quantity", [each.label for each in shown.values()], label=""),
+        *tables.stress_columns(Quantity.of("stress", "stress", values, errors)),
         Column("remark", [remarks.get(key, "") for key in shown], label=""),
     ]
     quality = f"Degrees of freedom: {fit.degrees_of_freedom}."
@@ -158,17 +158,18 @@ def _one_point(fit: StressFit, main: Table) -> Table:
 
 
 def _many_points(fit: StressFit, main: Table) -> Table:
-    keys = [column.key for each in headline_quantities(fit).values() for column in each]
-    keys += ["rows_used"]
-    keys += ["reduced_chi_square"] * bool(np.isfinite(fit.reduced_chi_square).any())
-    keys += ["error_factor"] * bool((fit.error_factor > 1).any())
-    return main.only(*keys)
+    keys = [key + ending for key in headline_quantities(fit) for ending in ("", "_error")]
+    if np.isfinite(fit.reduced_chi_square).any():
+        keys.append("reduced_chi_square")
+    if (fit.error_factor > 1).any():
+        keys.append("error_factor")
+    return main.only(*keys, "rows_used")
 
 
 def _shortened(table: Table) -> Table:
     columns = [replace(column, values=column.values[:_LONG_TABLE]) for column in table.columns]
     note = f"These are {_LONG_TABLE} of {len(table)} rows; --table {table.key} gives them all."
-    notes = [note] * (len(table) > _LONG_TABLE) + [*table.notes]
+    notes = [note, *table.notes] if len(table) > _LONG_TABLE else table.notes
     short = replace(table, columns=columns, notes=notes)
     # Among the models, a column that is undetermined throughout has something to say.
     return short if table.key.startswith("model") else short.tidied("phase")

@@ -1,6 +1,5 @@
 """A stress fit as tables: a row for each point, or for each point and peak, azimuth or model."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,14 +8,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polystrain.arrays import Array
-from polystrain.fitting.measurements import Measurements, Peak
+from polystrain.fitting.measurements import Peak, measured_name
+from polystrain.fitting.points import name_and_unit
 from polystrain.fitting.stress.evaluation import Evaluation
-from polystrain.fitting.stress.quantities import COMPONENTS, UNDETERMINED, Quantity, quantities
+from polystrain.fitting.stress.quantities import COMPONENTS, Quantity, quantities
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.jobs.columns import dec_columns
 from polystrain.report.tables import STRAIN, Column, Table
 from polystrain.tensors import mandel
 from polystrain.tensors.directions import angles
+
+UNDETERMINED = "undetermined"
+
+
+def stress_columns(stress: Quantity, missing: str = UNDETERMINED) -> list[Column]:
+    """A stress and its error."""
+    return [
+        Column(stress.key, stress.value, "MPa", ".1f", stress.label, missing),
+        Column(f"{stress.key}_error", stress.error, "MPa", ".1f", "±"),
+    ]
 
 
 def point_columns(evaluation: Evaluation, at: NDArray[np.intp] | None = None) -> list[Column]:
@@ -30,17 +40,6 @@ def point_columns(evaluation: Evaluation, at: NDArray[np.intp] | None = None) ->
     return columns or ([Column("point", at)] if points.shape else [])
 
 
-def name_and_unit(heading: str) -> tuple[str, str]:
-    """The parts of a heading such as ``depth (mm)``."""
-    found = re.fullmatch(r"(.+?) \(([^()]+)\)", heading)
-    return (found[1], found[2]) if found else (heading, "")
-
-
-def measured_name(data: Measurements) -> str:
-    """What was measured, for a heading or an axis."""
-    return "strain" if data.d is None else "d" if data.unit == "Å" else "peak position"
-
-
 def stress_table(fit: StressFit) -> Table:
     """The main result: a row for each point."""
     evaluation = evaluation_of(fit)
@@ -49,7 +48,7 @@ def stress_table(fit: StressFit) -> Table:
     subsets = [" ".join(n for i, n in enumerate(COMPONENTS) if code >> i & 1) for code in range(64)]
     columns = [
         *lead,
-        *(column for pair in quantities(fit).values() for column in pair),
+        *(column for each in quantities(fit).values() for column in stress_columns(each)),
         _chi_square_column(fit.reduced_chi_square),
         Column("error_factor", np.ravel(fit.error_factor), "", ".2f", "errors ×"),
         Column("degrees_of_freedom", np.ravel(fit.degrees_of_freedom)),
@@ -80,8 +79,8 @@ def sin2psi_table(fit: StressFit) -> Table:
     ]
     columns = [
         *lead,
-        *Quantity.of("stress", "σφ − σ33", stress, stress_error),
-        *Quantity.of("shear", "τφ", shear, shear_error, missing="-"),
+        *stress_columns(Quantity("stress", "σφ − σ33", stress, stress_error)),
+        *stress_columns(Quantity("shear", "τφ", shear, shear_error), missing="-"),
         _chi_square_column(chi_square),
     ]
     notes = []
@@ -125,8 +124,9 @@ def model_tables(fits: Mapping[str, StressFit]) -> list[Table]:
     evaluation = evaluation_of(next(iter(fits.values())))
     count, by_model = evaluation.points.count, [quantities(fit) for fit in fits.values()]
     stresses, spreads = [], []
-    for key, (column, _) in by_model[0].items():
-        values = np.transpose([each[key].value.values for each in by_model])
+    for key, stress in by_model[0].items():
+        column, _ = stress_columns(stress)
+        values = np.transpose([each[key].value for each in by_model])
         stresses.append(replace(column, values=values.ravel()))
         spreads.append(replace(column, values=np.ptp(values, axis=1)))
     chi_square = np.transpose([np.ravel(fit.reduced_chi_square) for fit in fits.values()])

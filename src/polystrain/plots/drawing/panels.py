@@ -8,13 +8,13 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.errors import InputError
-from polystrain.plots.drawing.style import literal, new_figure, series
+from polystrain.plots.drawing.canvas import Place, grid_canvas
+from polystrain.plots.drawing.style import literal, series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-MAX_PANELS = 36
 _MAX_MARKERS = 25
 _MAX_NAMES = 50
 _OPEN: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "white", "markersize": 5}
@@ -45,28 +45,14 @@ class Panel:
     curves: Sequence[Curve]
 
 
-def grid_figure(
-    count: int, size: tuple[float, float], columns: int | None = None
-) -> "tuple[Figure, list[Axes]]":
-    """A figure with `count` panels, each of about `size` inches."""
-    if count > MAX_PANELS:
-        raise InputError(
-            f"This plot would have {count} panels, and {MAX_PANELS} is the limit. "
-            "Ask for fewer reflections, azimuths or models."
-        )
-    columns = columns or (count if count <= 3 else int(np.ceil(np.sqrt(count))))
-    rows = -(-count // columns)
-    figure = new_figure(columns * size[0] + 1.4, rows * size[1] + 1.0)
-    return figure, [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
-
-
 def panel_figure(
-    panels: Sequence[Panel], xlabel: str, title: str = "", columns: int | None = None
+    panels: Sequence[Panel], xlabel: str, columns: int | None = None, *, place: Place = None
 ) -> "Figure":
     """The panels side by side. Curves with the same label look the same in all of them."""
     from matplotlib.lines import Line2D
 
-    figure, grid = grid_figure(len(panels), (5.4, 3.6) if len(panels) < 3 else (3.5, 2.7), columns)
+    size = (5.4, 3.6) if len(panels) < 3 else (3.5, 2.7)
+    canvas, grid = grid_canvas(place, len(panels), size, columns)
     curves = [curve for panel in panels for curve in panel.curves]
     labels = list(dict.fromkeys(curve.label for curve in curves))
     for axes, panel in zip(grid, panels, strict=True):
@@ -75,8 +61,8 @@ def panel_figure(
         axes.set(xlabel=xlabel, ylabel=panel.ylabel)
         axes.set_title(literal(panel.title), fontsize="medium")
         low, high = axes.get_ylim()
-        if high - low < (size := 1e-6 * max(-low, high, 1.0)):  # do not magnify rounding error
-            axes.set_ylim(low - 5e4 * size, high + 5e4 * size)
+        if high - low < (noise := 1e-6 * max(-low, high, 1.0)):  # do not magnify rounding error
+            axes.set_ylim(low - 5e4 * noise, high + 5e4 * noise)
         axes.ticklabel_format(axis="y", useOffset=False)
         axes.grid(color="0.9")
     keys = [Line2D([], [], label=literal(s), **series(n)) for n, s in enumerate(labels) if s]
@@ -85,10 +71,10 @@ def panel_figure(
     if any(curve.negative_psi for curve in curves):
         keys.append(Line2D([], [], color="0.3", marker="o", label="ψ < 0", **_OPEN))
     if keys:
-        across = min(len(keys), int(figure.get_figwidth() / (0.7 + 0.08 * max(map(len, labels)))))
-        figure.legend(handles=keys, loc="outside lower center", ncols=across, frameon=False)
-    figure.suptitle(literal(title), wrap=True)
-    return figure
+        across = min(len(keys), int(canvas.width / (0.7 + 0.08 * max(map(len, labels)))))
+        canvas.legend("lower center", handles=keys, ncols=max(across, 1))
+    canvas.title("", wrap=True)
+    return canvas.whole
 
 
 def _draw(axes: "Axes", curve: Curve, number: int, count: int) -> None:

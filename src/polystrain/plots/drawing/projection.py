@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.plots.drawing.panels import grid_figure
+from polystrain.plots.drawing.canvas import Place, grid_canvas
 from polystrain.plots.drawing.style import DIVERGING, SEQUENTIAL, literal
 from polystrain.tensors.directions import direction
 
@@ -72,21 +72,21 @@ class SectorMap(NamedTuple):
 
 
 def map_figure(
-    maps: Sequence[SectorMap], label: str, title: str, *, shared: bool = True
+    maps: Sequence[SectorMap], label: str, title: str, *, shared: bool = True, place: Place = None
 ) -> "Figure":
     """Maps side by side, with a `shared` colour scale or with one each."""
     size = (4.2, 3.8) if len(maps) == 1 else (3.0 if shared else 3.6, 3.0)
-    figure, grid = grid_figure(len(maps), size)
+    canvas, grid = grid_canvas(place, len(maps), size)
     scale = np.concatenate([each.values.ravel() for each in maps]) if shared else None
     for axes, each in zip(grid, maps, strict=True):
         contours = draw_map(axes, each.sector, each.directions, each.values, scale)
         axes.set_title(literal(each.title), fontsize="medium")
         if not shared or axes is grid[-1]:
-            figure.colorbar(
+            canvas.figure.colorbar(
                 contours, ax=grid if shared else axes, label=label, shrink=0.8, aspect=25
             )
-    figure.suptitle(literal(title), fontsize="medium", wrap=True)
-    return figure
+    canvas.title(literal(title), fontsize="medium", wrap=True)
+    return canvas.whole
 
 
 def project(directions: Array) -> tuple[Array, Array]:

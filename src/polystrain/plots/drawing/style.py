@@ -1,16 +1,12 @@
-"""The look that all plots share, and how they are saved."""
+"""The look that all plots share."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from polystrain.errors import silenced
-from polystrain.io.output import writing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 #: The palette of Okabe and Ito, whose colours stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -18,13 +14,6 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 MICROSTRAIN = "10⁻⁶"
 SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
-
-
-def new_figure(width: float = 6.4, height: float = 4.4) -> "Figure":
-    """An empty figure, in inches, that needs no display and shows itself in a notebook."""
-    from polystrain.plots.drawing.notebook import NotebookFigure
-
-    return NotebookFigure(figsize=(width, height), layout="constrained")
 
 
 def series(number: int) -> dict[str, Any]:
@@ -43,9 +32,3 @@ def quietly(draw: Callable[..., "Figure"], *arguments: Any, **keywords: Any) -> 
     """`draw` without its warnings, for a figure whose table has given them already."""
     with silenced():
         return draw(*arguments, **keywords)
-
-
-def save_figure(figure: "Figure", path: Path) -> None:
-    """Write `figure` in the format that the suffix of `path` names."""
-    with writing(path) as scratch:
-        figure.savefig(scratch, dpi=150)

@@ -6,13 +6,13 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.errors import silenced
-from polystrain.fitting.measurements import Mask, Peak
+from polystrain.fitting.measurements import Mask, Peak, measured_name
 from polystrain.fitting.strain_table import MICRO
 from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.fitting.stress.sin2psi import Sin2Psi, azimuths, scans
-from polystrain.jobs.stress.tables import measured_name
-from polystrain.plots.drawing.style import COLOURS, MICROSTRAIN, literal, new_figure
+from polystrain.plots.drawing.canvas import Canvas, Place
+from polystrain.plots.drawing.style import COLOURS, MICROSTRAIN, literal
 from polystrain.tensors.directions import angles, direction
 
 if TYPE_CHECKING:
@@ -25,14 +25,16 @@ _VAGUE = 30
 _STRAIN_LABEL = f"lattice strain ({MICROSTRAIN})"
 
 
-def scan_figure(fit: StressFit, point: int = 0) -> "Figure":
+def scan_figure(fit: StressFit, point: int = 0, *, place: Place = None) -> "Figure":
     """D against sin²ψ for each peak and azimuth or, without such tilts, strain by row."""
     evaluation = evaluation_of(fit)
     lines = [line for line in fit.sin2psi if np.isfinite(np.ravel(line.stress)[point])]
     count = min(max(len(lines), 1), _MAX_PANELS)
     across = 2 if count == 4 else min(count, 3)
     down = -(-count // across)
-    figure = new_figure(max(3.4 * across, 6.4), 0.6 + (4.0 if down == 1 else 3.3) * down)
+    height = 0.6 + (4.0 if down == 1 else 3.3) * down
+    canvas = Canvas(place, 2 * count, max(3.4 * across, 6.4), height)
+    figure = canvas.figure
     grid = figure.add_gridspec(2 * down, across, height_ratios=[3, 1] * down)
     for number in range(count):
         row, column = divmod(number, across)
@@ -50,10 +52,10 @@ def scan_figure(fit: StressFit, point: int = 0) -> "Figure":
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=5, frameon=False)
+    canvas.legend("lower center", entries.values(), entries, ncols=5)
     if len(lines) > count:
-        figure.suptitle(f"The first {count} of {len(lines)} peaks and azimuths")
-    return figure
+        canvas.title(f"The first {count} of {len(lines)} peaks and azimuths")
+    return canvas.whole
 
 
 def _at(table: Any, point: int) -> Any:

@@ -1,0 +1,58 @@
+"""What a report says of the sample, the load and the models."""
+
+from typing import Any
+
+from polystrain.arrays import Array
+from polystrain.crystal.crystal import crystal_system
+from polystrain.mechanics.ellipsoid import is_sphere
+from polystrain.polycrystal.naming import Solutions, phase_name
+from polystrain.polycrystal.sample import Polycrystal
+from polystrain.tensors import mandel
+
+
+def describe_sample(sample: Polycrystal) -> dict[str, list[str]]:
+    """The facts of a report that say what the sample is, and where its constants come from."""
+    several = len(sample.phases) > 1
+    facts: dict[str, list[str]] = {"material": [], "source": [], "texture": [], "grain_shape": []}
+    for number, phase in enumerate(sample.phases):
+        crystal, texture, name = phase.crystal, phase.texture, phase_name(sample, number)
+        lead = f"{name}: " if several else ""
+        share = f" (phase {number}, {100 * phase.fraction:.4g} %)" if several else ""
+        constants = ", ".join(f"{k.upper()} {value:.6g}" for k, value in crystal.constants.items())
+        kernel = f"; kernel for diffraction: {texture.kernel}" if texture.kernel else ""
+        symmetry = f"{crystal_system(crystal)} {crystal.symmetry}"
+        facts["material"].append(f"{name}{share}, {symmetry}: {constants} GPa")
+        if crystal.source:
+            facts["source"].append(lead + crystal.source)
+        facts["texture"].append(lead + texture.description + kernel)
+        facts["grain_shape"].append(
+            lead + ("spheres" if is_sphere(phase.shape) else str(phase.shape))
+        )
+    return facts
+
+
+def describe_load(load: dict[str, Any]) -> str:
+    """The keywords of a load in words."""
+    parts = []
+    if "stress" in load:
+        parts.append(f"stress {_components(load['stress'], 'σ', ' MPa')}")
+    if "strain" in load:
+        parts.append(f"strain {_components(load['strain'], 'ε', '')}, other components held at 0")
+    if "temperature_change" in load:
+        parts.append(f"temperature change {load['temperature_change']:g} K")
+    return "; ".join(parts)
+
+
+def model_notes(solutions: Solutions) -> list[str]:
+    """How far each model misses self-consistency, if it does."""
+    return [
+        f"Residual of {model}: its grains' mean strain misses the applied strain by up to "
+        f"{100 * abs(solution.residual):.2g} %."
+        for model, solution in solutions.items()
+        if abs(solution.residual) > 1e-6
+    ]
+
+
+def _components(tensor: Array, symbol: str, unit: str) -> str:
+    named = zip(mandel.COMPONENTS, mandel.components(tensor), strict=True)
+    return ", ".join(f"{symbol}{ij} = {value:g}{unit}" for ij, value in named if value) or "0"

@@ -1,0 +1,34 @@
+"""The phases and the reflections of a sample, and their names in tables and plots."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from polystrain.crystal.reflections import Reflection
+from polystrain.polycrystal.sample import Polycrystal, Solution
+
+#: One sample, solved by each model that was asked for.
+Solutions = Mapping[str, Solution]
+
+
+class SamplePeak(NamedTuple):
+    """A reflection of one phase, which is counted from 0."""
+
+    phase: int
+    hkl: Reflection
+
+
+def sample_of(solutions: Solutions) -> Polycrystal:
+    """The sample that was solved."""
+    return next(iter(solutions.values())).sample
+
+
+def phase_name(sample: Polycrystal, phase: int) -> str:
+    """A name that tells a phase from the others."""
+    names = [each.name or "crystal" for each in sample.phases]
+    return names[phase] if names.count(names[phase]) == 1 else f"{names[phase]} {phase}"
+
+
+def peak_name(sample: Polycrystal, peak: SamplePeak) -> str:
+    """The indices, after the name of the phase if there are several."""
+    label = sample.phases[peak.phase].crystal.label(peak.hkl)
+    return f"{phase_name(sample, peak.phase)} {label}" if len(sample.phases) > 1 else label
