@@ -107,7 +107,7 @@ def test_a_failure_while_writing_keeps_the_old_file(cli, monkeypatch, failure, s
         raise failure
 
     Path("out.csv").write_text("old")
-    monkeypatch.setattr("polystrain.report.export.blocks", fail)  # after the header is written
+    monkeypatch.setattr("polystrain.report.csv.blocks", fail)  # after the header is written
     result = cli(f"{JOB} -o out.csv")
     assert (result.status, result.out, result.err.count("\n")) == (status, "", 1)
     assert {path.name: path.read_text() for path in Path().iterdir()} == {"out.csv": "old"}

@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from polystrain import InputError
+from polystrain import InputError, typed
 from polystrain.io import text
 
 
@@ -16,7 +16,7 @@ def test_any_encoding_and_line_end(tmp_path, encoding, end):
 
 
 def test_typographic_signs_become_plain():
-    assert text.plain("\u22121\u00a02\u200b") == "-1 2"
+    assert typed.plain("\u22121\u00a02\u200b") == "-1 2"
 
 
 @pytest.mark.parametrize(

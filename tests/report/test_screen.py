@@ -2,8 +2,9 @@ import io
 
 import numpy as np
 
+from polystrain.report.report import Report
 from polystrain.report.screen import MAX_ROWS, render
-from polystrain.report.tables import STRAIN, Column, Report, Table
+from polystrain.report.tables import STRAIN, Column, Table
 
 
 def lines(*columns, stream=None):

@@ -1,10 +1,9 @@
 """The verbs as a Typer application, which ends with one message and a status whatever happens.
 
-A verb is the function of its name in the module of its name. A parameter that is annotated with
-a dataclass stands for a group of options, one a field, which several verbs share.
+A verb is the function of its name in the module of its name, in `verbs`. It takes the request of
+its job and a description of its output, whose settings are its options.
 """
 
-import dataclasses
 import gc
 import inspect
 import io
@@ -15,19 +14,17 @@ from typing import Annotated, Any
 
 import typer
 
-from polystrain.cli.emit import collecting_warnings, tell
-from polystrain.cli.main import INTERRUPTED
+from polystrain.cli.messages import collecting_warnings, tell
+from polystrain.cli.options import signature
 from polystrain.cli.progress import ProgressDisplay
+from polystrain.cli.status import BAD_INPUT, INTERRUPTED, NOT_CONVERGED, PIPE_CLOSED
 from polystrain.cli.words import regrouped
 from polystrain.errors import ConvergenceError, InputError
+from polystrain.io.text import decode
+from polystrain.jobs.requests.settings import from_words, settings_of
 from polystrain.progress import reporting
-from polystrain.provenance import recording
 from polystrain.report.screen import SPELL_OUT
 from polystrain.version import __version__
-
-BAD_INPUT = 2
-NOT_CONVERGED = 3
-PIPE_CLOSED = 141  # as a shell reports SIGPIPE
 
 
 def execute(verbs: Sequence[str], arguments: list[str]) -> int:
@@ -62,7 +59,7 @@ def application(verbs: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_polystrain)
     for verb in verbs:
-        app.command(verb)(_command(getattr(import_module(f"polystrain.jobs.{verb}.job"), verb)))
+        app.command(verb)(_command(getattr(import_module(f"polystrain.cli.verbs.{verb}"), verb)))
     return app
 
 
@@ -85,34 +82,21 @@ def _polystrain(
 
 
 def _command(verb: Callable[..., None]) -> Callable[..., None]:
-    """`verb` as Typer needs it: with its groups of options spread out, and its failures caught."""
-    parameters = inspect.signature(verb, eval_str=True).parameters
-    groups: dict[str, Any] = {
-        name: parameter.annotation
-        for name, parameter in parameters.items()
-        if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(parameter.annotation)
-    }
-    members = {
-        name: inspect.signature(group, eval_str=True).parameters for name, group in groups.items()
-    }
+    """`verb` as Typer needs it: with a parameter for each setting, and its failures caught."""
+    request, output = (each.annotation for each in inspect.signature(verb).parameters.values())
 
-    def call(values: dict[str, Any]) -> None:
-        grouped = {
-            name: group(**{key: values.pop(key) for key in members[name]})
-            for name, group in groups.items()
-        }
-        verb(**values, **grouped)
+    def call(words: dict[str, Any]) -> None:
+        if words.get("material") == "-":
+            # The line end marks the text as constants, and not as a name.
+            words["material"] = decode(sys.stdin.buffer.read(), "Standard input") + "\n"
+        verb(output=from_words(output, words), request=from_words(request, words))
 
-    def command(**values: Any) -> None:
-        raise typer.Exit(_guarded(lambda: call(values)))
+    def command(**words: Any) -> None:
+        raise typer.Exit(_guarded(lambda: call(words)))
 
-    spread = [
-        member.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for name, parameter in parameters.items()
-        for member in (members[name].values() if name in groups else [parameter])
-    ]
-    command.__signature__ = inspect.Signature(spread)  # type: ignore[attr-defined]
-    command.__annotations__ = {parameter.name: parameter.annotation for parameter in spread}
+    spread = signature([*settings_of(request), *settings_of(output)])
+    command.__signature__ = spread  # type: ignore[attr-defined]
+    command.__annotations__ = {name: each.annotation for name, each in spread.parameters.items()}
     command.__doc__ = verb.__doc__
     return command
 
@@ -120,7 +104,7 @@ def _command(verb: Callable[..., None]) -> Callable[..., None]:
 def _guarded(work: Callable[[], None]) -> int:
     """Do `work`, and turn each way in which it may fail into one message and a status."""
     try:
-        with recording(), collecting_warnings(), reporting(ProgressDisplay()):
+        with collecting_warnings(), reporting(ProgressDisplay()):
             work()
     except BrokenPipeError:
         return PIPE_CLOSED

@@ -7,6 +7,8 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from polystrain.cli.status import INTERRUPTED
+
 VERBS: tuple[str, ...] = (
     "materials",
     "moduli",
@@ -17,8 +19,6 @@ VERBS: tuple[str, ...] = (
     "fit",
     "fullfield",
 )
-
-INTERRUPTED = 130  # as a shell reports SIGINT
 
 
 def main() -> NoReturn:

@@ -1,7 +1,7 @@
 """Miller indices, as numbers and as people write them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -38,6 +38,13 @@ def holds(hkl: object, *kinds: type) -> bool:
     if isinstance(hkl, np.ndarray) and hkl.dtype.kind not in "OU":
         return False
     return any(issubclass(kind, kinds) for kind in set(map(type, np.array(hkl, object).flat)))
+
+
+def split_indices(texts: Iterable[str]) -> Iterator[str]:
+    """Each set of Miller indices in texts that are one (1,1,0) or a list of them (111,200)."""
+    for text in texts:
+        words = re.split(r"[,;\s]+", text.strip())
+        yield from words if all(len(re.findall(r"\d", word)) >= 3 for word in words) else [text]
 
 
 def spell(indices: Sequence[int] | NDArray[np.int64]) -> str:

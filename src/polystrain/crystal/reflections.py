@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from numbers import Real
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from polystrain.arrays import Array, finite
 from polystrain.crystal.lattice import Lattice
-from polystrain.crystal.miller import holds, miller_indices, spell
+from polystrain.crystal.miller import holds, miller_indices, spell, split_indices
 from polystrain.crystal.symmetry import LaueClass
 from polystrain.errors import InputError
+from polystrain.limits import MAX_MILLER_INDEX
 
 if TYPE_CHECKING:
     import gemmi
@@ -89,6 +91,18 @@ def one_reflection(hkl: ReflectionLike) -> Reflection:
     ):
         raise InputError('Give one reflection here. For families that coincide, write "333/511".')
     return Reflection(hkl)
+
+
+def distinct_reflections(hkl: Any) -> list[Reflection]:
+    """Those of one reflection or of a list. Text may be a list too, such as "111,200"."""
+    items = [hkl] if isinstance(hkl, str | Reflection) or not np.iterable(hkl) else list(hkl)
+    # No index is so large, so these are reflections that are written as numbers, such as 211.
+    if all(isinstance(item, int | np.integer) and item >= MAX_MILLER_INDEX for item in items):
+        items = [str(item) for item in items]
+    if any(isinstance(item, Real) for item in items):
+        return [Reflection(hkl)]
+    spelt = (split_indices([item]) if isinstance(item, str) else [item] for item in items)
+    return list(dict.fromkeys(Reflection(each) for group in spelt for each in group))
 
 
 def equivalents(hkl: Miller, lattice: Lattice, laue: LaueClass) -> set[Miller]:

@@ -15,6 +15,7 @@ from polystrain.crystal.reflections import Reflection
 from polystrain.errors import InputError
 from polystrain.instrument.bragg import spacing_from_energy, spacing_from_two_theta
 from polystrain.limits import MAX_MILLER_INDEX
+from polystrain.tensors.loads import LoadLike, load_tensor
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -61,8 +62,8 @@ class Measurements:
     position : mapping of str to array_like, optional
         Coordinates by name, such as ``{"depth (mm)": z}``, shaped like `point`.
     load : array_like, optional
-        The stress applied during each row, MPa: tensors (..., 3, 3), or numbers for tension
-        along z.
+        The stress applied during each row, MPa: tensors (..., 3, 3), numbers for tension along z,
+        or components by name, such as ``{"11": loads}``.
     unit : str
         The unit of `d` and `d0`. Anything proportional to the spacing will do, so times of
         flight are given as ``d=tof, d0=tof0, unit="µs"``.
@@ -109,7 +110,7 @@ class Measurements:
         d0_error: ArrayLike | None = None,
         point: ArrayLike | None = None,
         position: Mapping[str, ArrayLike] | None = None,
-        load: ArrayLike | None = None,
+        load: LoadLike | None = None,
         unit: str = "Å",
         source: str = "",
         lines: ArrayLike | None = None,
@@ -242,7 +243,9 @@ def _label(value: Any, name: str, shape: tuple[int, ...]) -> NDArray[Any]:
         raise InputError(f"{name!r} has the shape {value.shape}, but needs {shape}.") from None
 
 
-def _load(load: ArrayLike) -> Array:
+def _load(load: LoadLike) -> Array:
+    if isinstance(load, str | Mapping):
+        return load_tensor(load, "load")
     stress = finite(load, "load")
     if stress.shape[-2:] != (3, 3):
         return stress[..., None, None] * np.diag([0.0, 0.0, 1.0])

@@ -1,16 +1,15 @@
 """Text from files, however it was saved, and numbers from lines of it."""
 
 import codecs
-import math
 import os
 import re
-import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
 from polystrain.errors import InputError
 from polystrain.limits import MAX_FILE_BYTES
 from polystrain.provenance import note_input
+from polystrain.typed import number, plain
 
 PathLike = str | os.PathLike[str]
 
@@ -24,17 +23,8 @@ _MARKS = {
 }
 _PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"\x89HDF", b"\x89PNG", b"%PDF")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_PLAIN = {
-    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-"),
-    **dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000", " "),
-    **dict.fromkeys("\ufeff\u200b\u200e\u200f", ""),
-    **dict(zip("\uff08\uff09\uff3b\uff3d", "()[]", strict=True)),
-    **dict.fromkeys("\u0085\u2028\u2029", "\n"),
-}
 _SNIFFED = 4096
 
-# Each part can match a run of digits in one way only, so a failed match takes linear time.
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
 _SEPARATOR = re.compile(r"""[\s;|"'\[\]()]+""")
 
 
@@ -118,31 +108,12 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def plain(text: str) -> str:
-    """`text` with Unix line ends, and ASCII for typographic spaces, brackets and minus signs."""
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if not text.isascii():
-        for character, replacement in _PLAIN.items():
-            text = text.replace(character, replacement)
-        text = unicodedata.normalize("NFC", text)
-    return text
-
-
 def _require_text(text: str, path: PathLike) -> None:
     control = _CONTROL.search(text, 0, _SNIFFED)
     position = control.start() if control else text.find("\0")
     if position >= 0:
         message = "The file holds binary data; it is damaged or is not a text file."
         raise file_error(path, text.count("\n", 0, position) + 1, message)
-
-
-def number(word: str) -> float | None:
-    """The finite number that `word` spells with a decimal point, or None. Takes 1.5D+02 too."""
-    if not _NUMBER.fullmatch(word):
-        return None
-    value = float(word.lower().replace("d", "e"))
-    return value if math.isfinite(value) else None
 
 
 def numbers(line: str, decimal_comma: bool | None = None) -> list[float] | None:

@@ -1,5 +1,6 @@
 """What a report says of the sample, the load and the models."""
 
+from pathlib import PurePath
 from typing import Any
 
 from polystrain.arrays import Array
@@ -8,6 +9,10 @@ from polystrain.mechanics.ellipsoid import is_sphere
 from polystrain.polycrystal.naming import Solutions, phase_name
 from polystrain.polycrystal.sample import Polycrystal
 from polystrain.tensors import mandel
+
+LINEAR_ELASTIC = (
+    "The material is linear elastic. Strains between grains from plastic flow are not modelled."
+)
 
 
 def describe_sample(sample: Polycrystal) -> dict[str, list[str]]:
@@ -29,6 +34,11 @@ def describe_sample(sample: Polycrystal) -> dict[str, list[str]]:
             lead + ("spheres" if is_sphere(phase.shape) else str(phase.shape))
         )
     return facts
+
+
+def page_title(title: str, source: str) -> str:
+    """The title of an HTML report, with the name of its data file if there is one."""
+    return f"{title}: {PurePath(source).name}" if source else title
 
 
 def describe_load(load: dict[str, Any]) -> str:

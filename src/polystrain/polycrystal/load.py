@@ -12,7 +12,7 @@ from polystrain.arrays import Array, common_shape, finite
 from polystrain.errors import InputError
 from polystrain.mechanics.models import MeanField
 from polystrain.tensors import mandel
-from polystrain.tensors.loads import load_tensor
+from polystrain.tensors.loads import LoadLike, load_tensor
 
 MPA_PER_GPA = 1e3
 
@@ -20,8 +20,8 @@ MPA_PER_GPA = 1e3
 class Loading(TypedDict, total=False):
     """The keywords that give a load; see `Solution`."""
 
-    stress: ArrayLike | None
-    strain: ArrayLike | None
+    stress: LoadLike | None
+    strain: LoadLike | None
     temperature_change: ArrayLike | None
 
 

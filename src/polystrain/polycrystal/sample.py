@@ -28,6 +28,7 @@ from polystrain.polycrystal.load import MPA_PER_GPA, Load, Loading
 from polystrain.polycrystal.population import QUANTITIES, Probe, chosen_component
 from polystrain.provenance import provenance_of, remember, remembering
 from polystrain.tensors import mandel
+from polystrain.tensors.loads import LoadLike
 from polystrain.tensors.rotations import RotationLike, as_quaternions
 from polystrain.tensors.stiffness import Stiffness
 from polystrain.texture.texture import Texture
@@ -122,7 +123,8 @@ class Solution:
 
     A load is given by keywords: `stress` in MPa or `strain`, and `temperature_change` in K, with
     either of them or alone. A stress or a strain is a 3x3 tensor in sample axes, its six tensor
-    components, or one number for the 33 component. An applied strain is the total one.
+    components, the three normal ones, one number for the 33 component, components by name such as
+    ``{"11": 300, "12": 50}``, or text as on the command line. An applied strain is the total one.
 
     In a sample of several phases, `phase` says which is meant, by name or by index from 0.
     Orientations, directions and loads broadcast over their leading axes.
@@ -204,8 +206,8 @@ class Solution:
         points: ArrayLike,
         *,
         phase: PhaseLike = None,
-        stress: ArrayLike | None = None,
-        strain: ArrayLike | None = None,
+        stress: LoadLike | None = None,
+        strain: LoadLike | None = None,
     ) -> Field:
         """The displacement, strain and stress round a grain, and inside it.
 

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TextIO
 
-from polystrain.report.tables import STRAIN, Column, Report, Table, plain
+from polystrain.report.report import Report
+from polystrain.report.tables import STRAIN, Column, Table, plain
 
 #: The name of a codec error handler that spells out what an encoding lacks.
 SPELL_OUT = "polystrain.spell-out"
@@ -36,7 +37,7 @@ def render(report: Report, stream: TextIO) -> str:
     page, facts = _Page(width, stream.encoding), report.fact_lines()
     margin = max((len(name) + 2 for name, _ in facts), default=0)
     lines = [line for name, fact in facts for line in page.paragraph(fact, name.ljust(margin))]
-    for table in report.tables if report.shown is None else report.shown:
+    for table in report.for_the_eye:
         lines += ["", *page.table(table)]
     return "".join(f"{line.rstrip()}\n" for line in lines).lstrip("\n")
 

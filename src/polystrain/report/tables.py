@@ -1,20 +1,18 @@
 """Results as tables with units, before they take a form on a screen or in a file."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polystrain.tensors import mandel
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 #: The unit of a column of strains: pure numbers in files, and multiples of 1e-6 for the eye.
 STRAIN = "1e-6"
+_PLAIN_UNITS = {"Å": "angstrom", "µm": "um"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +39,12 @@ class Column:
     def file_unit(self) -> str:
         """The unit of `values`, which is empty for a pure number."""
         return "" if self.unit == STRAIN else self.unit
+
+    @property
+    def file_heading(self) -> str:
+        """The key and the unit, as the header of a spreadsheet has them."""
+        unit = _PLAIN_UNITS.get(self.file_unit, self.file_unit)
+        return f"{self.key} ({unit})" if unit else self.key
 
     @property
     def is_text(self) -> bool:
@@ -117,43 +121,13 @@ class Table:
         ]
         return replace(self, columns=columns, index=self.index - 1)
 
+    def head(self, count: int) -> "Table":
+        """The first `count` rows."""
+        return replace(self, columns=[replace(c, values=c.values[:count]) for c in self.columns])
+
     def rows(self) -> list[tuple[Any, ...]]:
         """The values, a row at a time, as plain Python objects."""
         return list(zip(*(plain(column.values) for column in self.columns), strict=True))
-
-
-@dataclass(frozen=True)
-class Report:
-    """All that a command has to say.
-
-    Attributes
-    ----------
-    tables
-        The results. A CSV file holds the first; a workbook and JSON hold all.
-    facts
-        What they rest on, such as the material and the model: text, or a list of lines.
-    data
-        More keys for JSON alone, such as a tensor as nested lists.
-    shown
-        The tables for the screen, where they are not `tables`.
-    figure
-        Draws the plot, if one is asked for.
-    """
-
-    tables: Sequence[Table]
-    facts: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
-    data: Mapping[str, Any] = field(default_factory=dict)
-    shown: Sequence[Table] | None = None
-    figure: "Callable[[], Figure] | None" = None
-
-    def fact_lines(self) -> list[tuple[str, str]]:
-        """The facts as pairs of a name and one line. A line that continues a fact has no name."""
-        return [
-            ("" if number else key.replace("_", " ").capitalize(), line)
-            for key, fact in self.facts.items()
-            for number, line in enumerate([fact] if isinstance(fact, str) else fact)
-            if line
-        ]
 
 
 def stacked(blocks: Iterable[Sequence[Column]]) -> list[Column]:

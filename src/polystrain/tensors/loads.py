@@ -1,26 +1,76 @@
 """The forms in which users give a stress or a strain."""
 
+import re
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polystrain.arrays import Array, finite
+from polystrain.arrays import Array, common_shape, finite
 from polystrain.errors import InputError
 from polystrain.tensors import mandel
+from polystrain.typed import number, parse_numbers, plain
+
+#: One, three or six numbers, 3x3 tensors, components by name, or any of these as text.
+LoadLike: TypeAlias = ArrayLike | Mapping[Any, ArrayLike]
 
 
-def load_tensor(value: ArrayLike, name: str) -> Array:
-    """Symmetric 3x3 tensors from tensors, from six tensor components, or from the 33 component."""
+def load_tensor(value: LoadLike, name: str, example: str = "100,0,0") -> Array:
+    """Symmetric 3x3 tensors, from any form of a load. Components that are not given are zero.
+
+    Examples
+    --------
+    >>> [load_tensor(s, "stress").diagonal().tolist() for s in (5, [1, 2, 3], {"xx": 1}, "22=4")]
+    [[0.0, 0.0, 5.0], [1.0, 2.0, 3.0], [1.0, 0.0, 0.0], [0.0, 4.0, 0.0]]
+    """
+    if isinstance(value, str) and "=" in value:
+        value = parse_components(value, name)
+    elif isinstance(value, str):
+        value = parse_numbers(value, name, (1, 3, 6), example).squeeze()
+    if isinstance(value, Mapping):
+        return _named_tensor(value, name)
     array = finite(value, name)
     if array.ndim == 0:
         return np.diag([0.0, 0.0, float(array)])
+    if array.shape == (3,):
+        return np.diag(array)
     if array.shape[-1] == 6:
         return mandel.from_components(array)
     if array.shape[-2:] != (3, 3):
         raise InputError(
-            f"The {name} must be a 3x3 tensor, its six components (11 22 33 23 13 12) or one "
-            f"number (the 33 component), not an array of shape {array.shape}."
+            f"The {name} must be a 3x3 tensor, its six components (11 22 33 23 13 12), the first "
+            f"three, one number (the 33 component) or a dict, not an array of shape {array.shape}. "
+            "A series of loads along z is {'33': values}."
         )
     size = np.abs(array).max(axis=(-2, -1), keepdims=True)
     if np.any(np.abs(array - array.mT) > 1e-6 * size):
         raise InputError(f"The {name} tensor is not symmetric; set both ij and ji of each shear.")
     return array
+
+
+def parse_components(text: str, option: str) -> dict[str, float]:
+    """Named components such as ``11=100,s23=50`` or ``xx=100``, keyed "11" to "12"."""
+    values: dict[str, float] = {}
+    for item in re.split(r"[,;\s]+", re.sub(r"\s*=\s*", "=", plain(text).strip())):
+        name, _, word = item.partition("=")
+        component, value = mandel.component_name(name), number(word)
+        if component is None or value is None or component in values:
+            raise InputError(
+                f"{option} {text!r}: cannot use {item!r}. Name each of the components "
+                f"{', '.join(mandel.COMPONENTS)} at most once, as in 11=100,23=0.5."
+            )
+        values[component] = value
+    return values
+
+
+def _named_tensor(values: Mapping[Any, ArrayLike], name: str) -> Array:
+    named = {mandel.component_name(str(key)): finite(v, name) for key, v in values.items()}
+    if None in named or not 0 < len(named) == len(values):
+        raise InputError(
+            f"The {name} has the keys {list(values)}. Name each of the components "
+            f"{', '.join(mandel.COMPONENTS)} at most once, as in {{'11': 100, '23': 0.5}}."
+        )
+    shape = common_shape(**{f"{name} {ij}": value.shape for ij, value in named.items()})
+    six = [np.broadcast_to(named.get(ij, 0.0), shape) for ij in mandel.COMPONENTS]
+    return mandel.from_components(np.stack(six, axis=-1))

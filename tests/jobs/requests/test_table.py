@@ -1,6 +1,7 @@
 import pytest
 
 import polystrain as ps
+from polystrain.jobs.requests.settings import from_words
 from polystrain.jobs.requests.table import ReaderOptions
 
 CONSTANTS = "--young 200 --poisson 0.25 --state uniaxial"
@@ -20,9 +21,9 @@ def test_the_options_settle_a_table(cli, tmp_path):
 
 
 @pytest.mark.parametrize("items", [["psi"], ["psi=1", "psi=2"]])
-def test_each_quantity_is_named_once(tmp_path, items):
+def test_each_quantity_is_named_once(items):
     with pytest.raises(ps.InputError, match="name each quantity once"):
-        ReaderOptions(column=items).read(tmp_path / "a.csv")
+        from_words(ReaderOptions, {"column": items})
 
 
 def test_fit_tells_its_two_kinds_of_table_apart(tmp_path):

@@ -12,7 +12,7 @@ from polystrain.errors import InputError
 from polystrain.io.crystals.conventional_cell import Structure
 from polystrain.io.crystals.record import LineError, Record, Unit
 from polystrain.io.crystals.typed.named import complete
-from polystrain.io.text import number
+from polystrain.typed import number
 
 _PASCAL = Unit("Pa", 1e-9)
 _HOOKE = re.compile(r"""\btype["']? *: *["']?hooke\b""", re.IGNORECASE)

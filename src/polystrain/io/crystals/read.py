@@ -24,8 +24,9 @@ from polystrain.io.crystals.typed.named import read_named
 from polystrain.io.crystals.typed.units import GPA, parse_unit
 from polystrain.io.crystals.typed.words import tidy_lines
 from polystrain.io.tables.workbook import ZIP, read_sheets
-from polystrain.io.text import PathLike, decode, file_error, plain, read_bytes
+from polystrain.io.text import PathLike, decode, file_error, read_bytes
 from polystrain.provenance import remembering
+from polystrain.typed import plain
 
 #: Of a table or a list of constants. An OUTCAR, JSON or YAML may be longer.
 MAX_LINES = 20_000

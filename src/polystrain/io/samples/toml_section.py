@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 
 from polystrain.arrays import Array, finite
 from polystrain.errors import InputError, choose
-from polystrain.io.text import PathLike, file_error, plain, read_text
+from polystrain.io.text import PathLike, file_error, read_text
+from polystrain.typed import plain
 
 _Kind = TypeVar("_Kind")
 _KINDS = {str: "text in quotes", int: "a whole number", bool: "true or false", dict: "a table"}

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from polystrain.io.tables.units import fold, is_unit, split_power
-from polystrain.io.text import number
+from polystrain.typed import number
 
 _DIGITS = r"(?:\d[\d.,]*|[.,]\d+)"
 _VALUE = re.compile(

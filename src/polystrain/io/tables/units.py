@@ -5,7 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from polystrain.io.text import plain
+from polystrain.typed import plain
 
 # Keys are in the form that `fold` gives, without spaces. The first of each kind is our own.
 FACTORS: dict[str, dict[str, float]] = {

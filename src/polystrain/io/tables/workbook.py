@@ -8,8 +8,9 @@ from typing import Any
 from polystrain.errors import InputError
 from polystrain.io.tables.numbers import GROUPED
 from polystrain.io.tables.row_kinds import Row
-from polystrain.io.text import PathLike, file_error, plain
+from polystrain.io.text import PathLike, file_error
 from polystrain.limits import MAX_FILE_BYTES
+from polystrain.typed import plain
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LAST_ROW = 2**20  # of the file format

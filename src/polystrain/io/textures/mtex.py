@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
+from polystrain import typed
 from polystrain.crystal import frames
 from polystrain.crystal.symmetry import laue_class
 from polystrain.errors import InputError
-from polystrain.io import text
 from polystrain.io.textures.assemble import Listing, euler_texture
 from polystrain.io.textures.options import Options
 from polystrain.io.textures.source import Block, Source
@@ -68,7 +68,7 @@ def read_mtex(source: Source, options: Options) -> Texture:
 
 
 def _is_row(line: str) -> bool:
-    return sum(text.number(word) is not None for word in re.split(r'[\s,;"]+', line)[:9]) >= 3
+    return sum(typed.number(word) is not None for word in re.split(r'[\s,;"]+', line)[:9]) >= 3
 
 
 def _frame(description: str) -> str:

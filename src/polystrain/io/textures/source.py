@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from polystrain import typed
 from polystrain.arrays import Array, map_blocks
 from polystrain.errors import InputError
 from polystrain.io import text
@@ -54,7 +55,7 @@ class Source:
         stop = len(self.content) if stop is None else stop
         while start < stop:
             end = self.next_line(start)
-            yield start, text.plain(self.content[start:end].decode(errors="replace")).rstrip("\n")
+            yield start, typed.plain(self.content[start:end].decode(errors="replace")).rstrip("\n")
             start = end
 
     def rows(self, start: int = 0, stop: int | None = None) -> Iterator[tuple[int, str]]:
@@ -157,7 +158,7 @@ class Block:
                 "damaged or cut short; mend or delete the row.",
             )
         words += [""] * (self.width - len(words))
-        values = [text.number(words[column]) for column in columns]
+        values = [typed.number(words[column]) for column in columns]
         if None in values:
             column = columns[values.index(None)]
             message = (

@@ -2,6 +2,7 @@
 
 import re
 
+from polystrain import typed
 from polystrain.errors import warn
 from polystrain.io import text
 from polystrain.io.textures.assemble import Listing, euler_texture
@@ -58,7 +59,7 @@ def _ellipsoid(source: Source, head: re.Match[bytes]) -> str | None:
     """The semi-axes that stand in the second of the three title lines, unless they are equal."""
     titles = source.content[max(head.start() - 1000, 0) : head.start()].splitlines()
     words = titles[-2].decode(errors="replace").split()[:3] if len(titles) > 2 else []
-    axes = [text.number(word) for word in words]
+    axes = [typed.number(word) for word in words]
     return ":".join(words) if len(axes) == 3 and all(axes) and len(set(axes)) > 1 else None
 
 

@@ -1,39 +1,43 @@
-"""The verb `dec`: diffraction elastic constants, or the stress factors that replace them."""
+"""The request of the verb `dec`, and the work on it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
-from polystrain.cli.emit import emit
 from polystrain.jobs.dec.report import dec_report, factor_report
 from polystrain.jobs.facts import describe_sample
-from polystrain.jobs.requests.load import DEFAULT_MODEL, Model, chosen_models
-from polystrain.jobs.requests.peaks import PeakOptions, PoleFigureOutput, ScanOptions
+from polystrain.jobs.requests.directions import ScanOptions
+from polystrain.jobs.requests.model import DEFAULT_MODEL, Model, solve_each
+from polystrain.jobs.requests.peaks import PeakOptions, PoleFigure
 from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
 from polystrain.plots.pole_figure import density_figure
+from polystrain.provenance import remembering
+from polystrain.report.report import Report
 
 
-def dec(
-    material: Material,
-    *,
-    model: Model = DEFAULT_MODEL,
-    chosen: PeakOptions,
-    scan: ScanOptions,
-    options: SampleOptions,
-    output: PoleFigureOutput,
-) -> None:
-    """Diffraction elastic constants; stress factors for a texture, a grain shape or a scan.
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """A sample, its reflections, and the directions in which stress factors are wanted."""
 
-    Try: polystrain dec ferrite --wavelength Cr
-    """
-    models, (phi, psi) = chosen_models(model), scan.angles(phi="0,45,90", psi="0:60:15")
-    sample = load_sample(material, options)
-    peaks = chosen.peaks(sample)
-    solutions = {name: sample.solve(name) for name in models}
-    if sample.is_isotropic and not scan.given():
-        report = dec_report(solutions, peaks, chosen.angstroms())
+    material: Material
+    model: Model = DEFAULT_MODEL
+    peaks: PeakOptions = field(default_factory=PeakOptions)
+    scan: ScanOptions = field(default_factory=ScanOptions)
+    sample: SampleOptions = field(default_factory=SampleOptions)
+    pole_figure: PoleFigure = False
+
+
+@remembering
+def run(request: Request) -> Report:
+    """Diffraction elastic constants; stress factors for a texture, a grain shape or a scan."""
+    phi, psi = request.scan.angles(usual_phi=(0, 45, 90))
+    sample = load_sample(request.material, request.sample)
+    peaks, wavelength = request.peaks.peaks(sample), request.peaks.wavelength
+    solutions = solve_each(sample, request.model)
+    if sample.is_isotropic and not request.scan.given():
+        report = dec_report(solutions, peaks, wavelength)
     else:
-        report = factor_report(solutions, peaks, phi, psi, chosen.angstroms())
-    if output.pole_figure:
+        report = factor_report(solutions, peaks, phi, psi, wavelength)
+    if request.pole_figure:
         report = replace(report, figure=partial(density_figure, sample, peaks))
-    facts = {**describe_sample(sample), "model": ", ".join(models), **chosen.facts()}
-    emit(replace(report, facts=facts), output)
+    facts = {**describe_sample(sample), "model": ", ".join(solutions), **request.peaks.facts()}
+    return replace(report, facts=facts)

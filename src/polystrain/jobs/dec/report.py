@@ -22,7 +22,8 @@ from polystrain.plots.reflections import reflection_figure
 from polystrain.plots.sin2psi import factor_figure
 from polystrain.polycrystal.naming import SamplePeak, Solutions
 from polystrain.polycrystal.sample import Solution
-from polystrain.report.tables import Column, Report, Table, stacked, tensor_columns
+from polystrain.report.report import Report
+from polystrain.report.tables import Column, Table, stacked, tensor_columns
 from polystrain.tensors.directions import direction
 
 if TYPE_CHECKING:

@@ -6,20 +6,28 @@ from functools import partial
 
 import numpy as np
 
-from polystrain.fitting.constants.fit import ConstantsFit, peak_labels, problem_of
+from polystrain.fitting.constants.fit import ConstantsFit, Problem, peak_labels, problem_of
 from polystrain.fitting.constants.observations import LoadedStrains
 from polystrain.fitting.measured_decs import UNITS
-from polystrain.jobs.facts import model_notes
+from polystrain.io.samples.sample_file import write_crystal
+from polystrain.jobs.facts import LINEAR_ELASTIC, describe_sample, model_notes, page_title
 from polystrain.plots.constants_fit import fit_figure
-from polystrain.report.tables import STRAIN, Column, Report, Table, stacked, tensor_columns
+from polystrain.report.report import Page, Report
+from polystrain.report.tables import STRAIN, Column, Table, stacked, tensor_columns
 from polystrain.tensors.directions import angles
 
 _PURE_NUMBERS = ("poisson", "zener")
+_ASSUMPTIONS = (
+    LINEAR_ELASTIC,
+    "The constants are those of the model named above; another model gives others.",
+    "Errors are one standard deviation, from the linearised fit. They leave out the errors of the "
+    "model, of the texture and of the load.",
+)
 
 
-def constants_report(fits: Mapping[str, ConstantsFit], *, with_rows: bool) -> Report:
-    """The fit of each model. The table of every value is shown only `with_rows`."""
-    each = fits.values()
+def constants_report(*each: ConstantsFit, residuals: bool = False) -> Report:
+    """Fits of the same data, each by another model. `residuals` shows the table of every value."""
+    fits = {fit.solution.model: fit for fit in each}
     notes = [
         f"Not determined with the {model} model: {'; '.join(fit.undetermined)}."
         for model, fit in fits.items()
@@ -32,15 +40,28 @@ def constants_report(fits: Mapping[str, ConstantsFit], *, with_rows: bool) -> Re
     correlation = Table("correlation", "Correlation", stacked(map(_correlation, each)), index=2)
     rows = Table("residuals", "Every value", stacked(map(_rows, each)), index=2)
     quality = _quality(fits)
-    correlated = (
-        len(fits) == 1 and sum(error > 0 for fit in each for error in fit.error.values()) > 1
-    )
-    shown = [constants, derived, *[correlation] * correlated, quality, *[rows] * with_rows]
+    shown = [constants, derived]
+    if len(fits) == 1 and sum(error > 0 for error in each[0].error.values()) > 1:
+        shown.append(correlation)
+    shown += [quality, rows] if residuals else [quality]
+    figure, problem = partial(fit_figure, fits), problem_of(each[0])
+    title = page_title("Elastic constants", problem.data.source)
     return Report(
         [constants, derived, covariance, correlation, quality, rows],
+        facts={**_describe(problem), "model": ", ".join(fits)},
         shown=[_for_the_eye(table) for table in shown],
-        figure=partial(fit_figure, fits),
+        figure=figure,
+        page=Page(title, [("Measured and fitted values.", figure)], _ASSUMPTIONS, ["residuals"]),
+        files={".toml": partial(write_crystal, each[0].crystal)} if len(fits) == 1 else {},
     )
+
+
+def _describe(problem: Problem) -> dict[str, list[str]]:
+    data, start = problem.data, describe_sample(problem.start)
+    lines = [data.source, *data.notes] if data.source else list(data.notes)
+    if problem.max_load is not None:
+        lines.append(f"Loads above {problem.max_load:g} MPa are left out.")
+    return {"data": lines, "start": start.pop("material"), **start}
 
 
 def _for_the_eye(table: Table) -> Table:

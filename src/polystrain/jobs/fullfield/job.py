@@ -1,37 +1,41 @@
-"""The verb `fullfield`: the strain at every point, and how far the mean-field models are off."""
+"""The request of the verb `fullfield`, and the work on it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+from numpy.typing import ArrayLike
 
-from polystrain.cli.emit import OutputOptions, check_output, emit
+from polystrain.arrays import Array, unit_vectors
+from polystrain.crystal.reflections import distinct_reflections
 from polystrain.io.fields.voxel_map import read_voxel_map
-from polystrain.io.fields.vtk import VTK_SUFFIX, write_vtk
-from polystrain.jobs.facts import describe_load, describe_sample
-from polystrain.jobs.fullfield.report import full_field_report
-from polystrain.jobs.requests.load import Group, Hkl, LoadOptions, PhaseName, refuse
-from polystrain.jobs.requests.peaks import PeakOptions, ReflectionCount, ScanOptions
+from polystrain.jobs.fullfield.report import comparison_report
+from polystrain.jobs.requests.directions import ScanOptions
+from polystrain.jobs.requests.load import LoadOptions
+from polystrain.jobs.requests.peaks import Hkl, PeakOptions, PhaseName, ReflectionCount
 from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
-from polystrain.jobs.requests.values import parse_numbers
+from polystrain.jobs.requests.settings import Group, Setting, refuse, section
+from polystrain.jobs.requests.values import numbers_like
 from polystrain.mechanics.fft import TOLERANCE
 from polystrain.polycrystal.full_field.comparison import compare
-from polystrain.polycrystal.full_field.field import FullField, block_of, full_field
+from polystrain.polycrystal.full_field.field import FullField, full_field
 from polystrain.polycrystal.full_field.peaks import WINDOW, check_window
-from polystrain.polycrystal.full_field.voxel_map import spell_grid
+from polystrain.provenance import remembering
+from polystrain.report.report import Report
+from polystrain.tensors import rotations
 from polystrain.tensors.directions import direction
 
-
-def _grid(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Grains and grid")
+_grid = section("Grains and grid")
 
 
 @dataclass(frozen=True)
 class GridOptions(Group):
     """The microstructure, and how closely it is solved."""
 
-    size: Annotated[str | None, _grid("N|X,Y,Z", "Voxels along an edge; 63 by default.")] = None
+    size: Annotated[
+        Array | None,
+        _grid("N|X,Y,Z", "Voxels along an edge; 63 by default.", numbers_like("63", 1, 3)),
+    ] = None
     grains: Annotated[int | None, _grid("N", "Voronoi grains; by default one for 125 voxels.")] = (
         None
     )
@@ -40,84 +44,61 @@ class GridOptions(Group):
     solver_tolerance: Annotated[float, _grid("NUMBER", "The solver's relative error.")] = TOLERANCE
     window: Annotated[float, _grid("DEG", "Grains diffract within this angle.")] = WINDOW
 
-    def keywords(self, angles: str | None) -> dict[str, Any]:
-        """The options as the keyword arguments of `full_field`."""
+    def keywords(self, unit: str | None) -> dict[str, Any]:
+        """The grains as keyword arguments of `full_field`. `unit` is that of a map's angles."""
         if self.voxels:
             refuse(self.given("--size", "--grains", "--seed"), "--voxels gives the grains already")
-            return {"grains": read_voxel_map(self.voxels, angles=angles)}
-        size = None if self.size is None else parse_numbers(self.size, "--size", (1, 3), "63")
-        return {
-            "grains": self.grains,
-            "size": size if size is None else size.squeeze(),
-            "seed": self.seed,
-        }
-
-    def describe(self, field: FullField) -> dict[str, str]:
-        """What a report says of the grid and the solver."""
-        ids = field.voxels.grain_ids
-        origin = f"from {self.voxels}" if self.voxels else f"(Voronoi, seed {self.seed or 0})"
-        grains = (field.voxels.volumes > 0).sum()
-        return {
-            "grid": f"{spell_grid(ids.shape)} voxels, {grains} grains {origin}",
-            "solver": f"{field.iterations} steps to an error of {self.solver_tolerance:g}",
-            "window": f"{self.window:g}°",
-        }
+            return {"grains": read_voxel_map(self.voxels, angles=unit)}
+        size = None if self.size is None else self.size.squeeze()
+        return {"grains": self.grains, "size": size, "seed": self.seed}
 
 
-def fullfield(
-    material: Material,
-    *,
-    load: LoadOptions,
-    grid: GridOptions,
-    hkl: Hkl = None,
-    reflections: ReflectionCount = None,
-    phase: PhaseName = None,
-    scan: ScanOptions,
-    options: SampleOptions,
-    output: OutputOptions,
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """A sample under a load, its grains on a grid, and the peaks that are compared."""
+
+    material: Material
+    load: LoadOptions = field(default_factory=LoadOptions)
+    grid: GridOptions = field(default_factory=GridOptions)
+    hkl: Hkl = None
+    reflections: ReflectionCount = None
+    phase: PhaseName = None
+    scan: ScanOptions = field(default_factory=ScanOptions)
+    sample: SampleOptions = field(default_factory=SampleOptions)
     stiffness: Annotated[
-        bool,
-        typer.Option(
-            help="The effective stiffness takes six more solves.", rich_help_panel="Output"
-        ),
-    ] = True,
-    vtk: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Write the fields for ParaView (.vti).", rich_help_panel="Output"
-        ),
-    ] = None,
-) -> None:
-    """The strain at every point of many grains, and each model's deviation from it.
+        bool, Setting(None, "The effective stiffness takes six more solves.", section="Output")
+    ] = True
 
-    --table grain_means gives the mean strain and stress of each grain.
 
-    Try: polystrain fullfield steel-316 --stress 500 --plot field.png
-    """
-    check_output(vtk, "--vtk", (VTK_SUFFIX,))
+@remembering
+def run(request: Request) -> Report:
+    """The strain at every point of many grains, and each model's deviation from it."""
+    grid, options = request.grid, request.sample
     check_window(grid.window)
-    applied = load.keywords()
-    directions = direction(*scan.angles(phi="0", psi="0" if scan.phi is None else "0:60:15"))
+    load, directions = request.load.keywords(), direction(*request.scan.angles())
     if grid.voxels:
         refuse(options.given("--texture"), "--voxels gives the orientations already")
-    sample = load_sample(
-        material, replace(options, texture_angles=None) if grid.voxels else options
-    )
-    peaks = PeakOptions(hkl, reflections, phase).peaks(sample)
-    keywords = grid.keywords(options.texture_angles)
+        options = replace(options, texture_angles=None)
+    sample = load_sample(request.material, options)
+    peaks = PeakOptions(request.hkl, request.reflections, request.phase).peaks(sample)
+    grains = grid.keywords(request.sample.texture_angles)
+    solved = full_field(sample, **load, **grains, tolerance=grid.solver_tolerance)
+    comparison = compare(solved, peaks, directions, grid.window)
+    return comparison_report(comparison, stiffness=request.stiffness)
 
-    field = full_field(sample, **applied, **keywords, tolerance=grid.solver_tolerance)
-    if vtk:
-        write_vtk(field, vtk)
-    report = full_field_report(
-        compare(field, peaks, directions, grid.window),
-        block_of(field).seconds,
-        with_stiffness=stiffness,
-        with_grains=output.only_table is not None,
-    )
-    facts = {
-        **describe_sample(field.sample),
-        "load": describe_load(applied),
-        **grid.describe(field),
-    }
-    emit(replace(report, facts=facts), output)
+
+def field_report(
+    solved: FullField,
+    *,
+    hkl: Any = None,
+    phase: int | str | None = None,
+    directions: ArrayLike = rotations.Z,
+    window: float = WINDOW,
+    stiffness: bool = True,
+) -> Report:
+    """What `run` gives, for a field that is solved already."""
+    reflections = None if hkl is None else distinct_reflections(hkl)
+    chosen = PeakOptions(reflections, phase=None if phase is None else str(phase))
+    vectors = unit_vectors(directions).reshape(-1, 3)
+    comparison = compare(solved, chosen.peaks(solved.sample), vectors, window)
+    return comparison_report(comparison, stiffness=stiffness)

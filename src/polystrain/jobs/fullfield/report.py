@@ -5,42 +5,75 @@ from functools import partial
 
 import numpy as np
 
+from polystrain.io.fields.vtk import VTK_SUFFIX, write_vtk
 from polystrain.jobs.columns import naming_columns, phase_mean_columns
-from polystrain.jobs.facts import model_notes
+from polystrain.jobs.facts import LINEAR_ELASTIC, describe_load, describe_sample, model_notes
 from polystrain.plots.full_field import field_figure
 from polystrain.polycrystal.full_field.comparison import Comparison, root_mean_square
 from polystrain.polycrystal.full_field.field import FullField, block_of
-from polystrain.polycrystal.full_field.voxel_map import quaternions_of
+from polystrain.polycrystal.full_field.voxel_map import quaternions_of, spell_grid
 from polystrain.polycrystal.naming import SamplePeak, phase_name
-from polystrain.report.tables import STRAIN, Column, Report, Table, stacked, tensor_columns
+from polystrain.provenance import provenance_of
+from polystrain.report.report import Page, Report
+from polystrain.report.tables import STRAIN, Column, Table, stacked, tensor_columns
 from polystrain.tensors import mandel
 from polystrain.tensors.directions import angles
 from polystrain.tensors.rotations import to_bunge
 
 FULL_FIELD = "full-field"
+_ASSUMPTIONS = (
+    LINEAR_ELASTIC,
+    "The block of grains repeats periodically, so it has no free surface.",
+    "Single voxels ring near a boundary: trust means and widths, not the extremes.",
+)
 
 
-def full_field_report(
-    comparison: Comparison, seconds: float, *, with_stiffness: bool, with_grains: bool
-) -> Report:
-    """All tables of a full field that took `seconds`. The stiffness costs six more solves."""
+def comparison_report(comparison: Comparison, *, stiffness: bool) -> Report:
+    """All tables of a full field. The `stiffness` costs six more solves."""
     field = comparison.field
-    strains, models = _strains(comparison), _models(comparison, seconds, with_stiffness)
+    strains, models = _strains(comparison), _models(comparison, stiffness)
     deviations, phases = _deviations(comparison), _phase_means(field)
-    stiffness = [_stiffness(field)] if with_stiffness else []
+    effective = [_stiffness(field)] if stiffness else []
     several = len(field.sample.phases) > 1
-    said = ["phase"] * (not several) + ["phi", "psi"] * (len(comparison.directions) == 1)
+    said = [] if several else ["phase"]
+    if len(comparison.directions) == 1:
+        said += ["phi", "psi"]
     shown = [
         strains.tidied(*said),
         deviations.side_by_side("deviation").tidied(*said),
         models.tidied(),
-        *stiffness,
-        *[phases.only("fraction", *(f"s{ij}" for ij in mandel.COMPONENTS))] * several,
+        *effective,
     ]
-    tables = [strains, deviations, models, phases, *stiffness]
-    if with_grains:
-        tables.append(_grain_means(field))
-    return Report(tables, shown=shown, figure=partial(field_figure, comparison))
+    if several:
+        shown.append(phases.only("fraction", *(f"s{ij}" for ij in mandel.COMPONENTS)))
+    figure = partial(field_figure, comparison)
+    return Report(
+        [strains, deviations, models, phases, *effective],
+        facts={**describe_sample(field.sample), **_describe(comparison)},
+        shown=shown,
+        figure=figure,
+        page=Page(
+            "Full field", [("A slice, and the distribution of strain.", figure)], _ASSUMPTIONS
+        ),
+        on_request={"grain_means": partial(_grain_means, field)},
+        files={VTK_SUFFIX: partial(write_vtk, field)},
+    )
+
+
+def _describe(comparison: Comparison) -> dict[str, str]:
+    block, voxels = block_of(comparison.field), comparison.field.voxels
+    if block.seed is None:
+        files = [str(each.name) for each in provenance_of(voxels).inputs]
+        origin = f"from {', '.join(files) or 'a voxel map'}"
+    else:
+        origin = f"(Voronoi, seed {block.seed})"
+    grains = np.count_nonzero(voxels.volumes)
+    return {
+        "load": describe_load(block.load),
+        "grid": f"{spell_grid(voxels.grain_ids.shape)} voxels, {grains} grains {origin}",
+        "solver": f"{block.iterations} steps to an error of {block.tolerance:g}",
+        "window": f"{comparison.window:g}°",
+    }
 
 
 def _naming(comparison: Comparison, number: int) -> list[Column]:
@@ -86,8 +119,8 @@ def _deviations(comparison: Comparison) -> Table:
     return Table("deviations", title, stacked(blocks), index=5)
 
 
-def _models(comparison: Comparison, seconds: float, with_stiffness: bool) -> Table:
-    names = list(comparison.models)
+def _models(comparison: Comparison, with_stiffness: bool) -> Table:
+    names, seconds = list(comparison.models), block_of(comparison.field).seconds
     times = np.array([seconds, *(prediction.seconds for prediction in comparison.models.values())])
     means, between, total = np.transpose([comparison.spread(model) for model in (None, *names)])
     stiffness = [comparison.stiffness_deviation(m) if with_stiffness else np.nan for m in names]
@@ -103,15 +136,17 @@ def _models(comparison: Comparison, seconds: float, with_stiffness: bool) -> Tab
         Column("speed_up", seconds / times, format=".0f", label="speed-up"),
     ]
     noise = 1e6 * root_mean_square(comparison.sampled.strain_error)
-    notes = [
-        f"rms: of the deviations above; sampling alone gives about {noise:.1f}."
-        * bool(np.isfinite(noise)),
-        "modulus: the largest error of any modulus, for the same grains." * with_stiffness,
+    notes = []
+    if np.isfinite(noise):
+        notes.append(f"rms: of the deviations above; sampling alone gives about {noise:.1f}.")
+    if with_stiffness:
+        notes.append("modulus: the largest error of any modulus, for the same grains.")
+    notes += [
         "mean, between, total: the elastic strain of the same grains along the first direction, "
         "and its standard deviation between grains and over all points.",
         *model_notes({model: each.solution for model, each in comparison.models.items()}),
     ]
-    return Table("models", "The models against the full field", columns, list(filter(None, notes)))
+    return Table("models", "The models against the full field", columns, notes)
 
 
 def _stiffness(field: FullField) -> Table:

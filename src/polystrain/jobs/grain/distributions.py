@@ -16,7 +16,8 @@ from polystrain.polycrystal.distribution import Distribution
 from polystrain.polycrystal.naming import SamplePeak, Solutions, phase_name, sample_of
 from polystrain.polycrystal.quantity import Quantity
 from polystrain.polycrystal.sample import Polycrystal
-from polystrain.report.tables import Column, Report, Table, stacked
+from polystrain.report.report import Report
+from polystrain.report.tables import Column, Table, stacked
 
 if TYPE_CHECKING:
     pass

@@ -11,7 +11,8 @@ from polystrain.jobs.grain.columns import grain_columns, state_columns
 from polystrain.plots.ebsd_map import quantity_map_figure
 from polystrain.polycrystal.naming import Solutions
 from polystrain.polycrystal.quantity import Quantity
-from polystrain.report.tables import Column, Report, Table, stacked
+from polystrain.report.report import Report
+from polystrain.report.tables import Column, Table, stacked
 from polystrain.tensors.rotations import as_quaternions
 from polystrain.texture.texture import Texture
 
@@ -46,12 +47,10 @@ def map_report(
     table = Table("points", "Points of the map", stacked(blocks), notes, index=4)
 
     brief = table.only(*(column.key for column in table.columns if column.unit == "MPa"))
-    head = [replace(column, values=column.values[:_SHOWN]) for column in brief.columns]
-    title = (
-        f"The first {len(head[0].values)} of {len(table)} rows; --output writes all, with strains"
-    )
+    head = brief.head(_SHOWN)
+    title = f"The first {len(head)} of {len(table)} rows; --output writes all, with strains"
     return Report(
         [table],
-        shown=[replace(brief, title=title, columns=head).tidied(*self_evident(solutions))],
+        shown=[replace(head, title=title).tidied(*self_evident(solutions))],
         figure=partial(quantity_map_figure, solutions, ebsd, points, quantity, load),
     )

@@ -15,7 +15,8 @@ from polystrain.plots.inverse_pole_figure import STEP, inverse_pole_figure, sect
 from polystrain.polycrystal.naming import Solutions, phase_name
 from polystrain.polycrystal.quantity import Quantity
 from polystrain.polycrystal.sample import Solution
-from polystrain.report.tables import Column, Report, Table, stacked
+from polystrain.report.report import Report
+from polystrain.report.tables import Column, Table, stacked
 from polystrain.tensors.directions import angles, direction, direction_name
 
 if TYPE_CHECKING:

@@ -11,7 +11,8 @@ from polystrain.jobs.facts import model_notes
 from polystrain.jobs.grain.columns import grain_columns, state_columns
 from polystrain.plots.grains import components_figure, series_figure
 from polystrain.polycrystal.naming import Solutions
-from polystrain.report.tables import Column, Report, Table, stacked
+from polystrain.report.report import Report
+from polystrain.report.tables import Column, Table, stacked
 from polystrain.tensors import mandel
 
 if TYPE_CHECKING:

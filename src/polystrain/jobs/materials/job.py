@@ -1,53 +1,50 @@
-"""The verb `materials`: what the library holds, and what was read of a material."""
+"""The request of the verb `materials`, and the work on it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated
 
-import typer
-
-from polystrain.cli.emit import TableOptions, emit
 from polystrain.errors import InputError
 from polystrain.io.crystals import library
 from polystrain.jobs.facts import describe_sample
 from polystrain.jobs.materials.report import catalogue_report, crystal_report
-from polystrain.jobs.requests.load import refuse
 from polystrain.jobs.requests.peaks import PeakOptions
 from polystrain.jobs.requests.sample import CrystalOptions, load_phases
+from polystrain.jobs.requests.settings import Setting, refuse
 from polystrain.polycrystal.sample import Polycrystal
+from polystrain.provenance import remembering
+from polystrain.report.report import Report
 
 
-def materials(
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """One material, or else a search of the library."""
+
     material: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="[MATERIAL]", help="Show this one in full: a name, file or constants."
-        ),
-    ] = None,
-    *,
+        str | None, Setting("[MATERIAL]", "Show this one in full: a name, file or constants.")
+    ] = None
     search: Annotated[
-        str | None,
-        typer.Option(metavar="TEXT", help="List only those with this in a name or description."),
-    ] = None,
-    chosen: PeakOptions,
-    options: CrystalOptions,
-    output: TableOptions,
-) -> None:
-    """The built-in materials, or one material's constants, source, cell and reflections.
+        str | None, Setting("TEXT", "List only those with this in a name or description.")
+    ] = None
+    peaks: PeakOptions = field(default_factory=PeakOptions)
+    crystal: CrystalOptions = field(default_factory=CrystalOptions)
 
-    Try: polystrain materials ferrite --wavelength Cr
-    """
+
+@remembering
+def run(request: Request) -> Report:
+    """The built-in materials, or one material's constants, source, cell and reflections."""
+    material, chosen, options = request.material, request.peaks, request.crystal
     if material is None:
         refuse(chosen.given() + options.given(), "it needs a MATERIAL")
-        emit(catalogue_report(_matching(search or "")), output)
-        return
-    refuse(["--search"] * (search is not None), "MATERIAL names one already")
+        return catalogue_report(_matching(request.search or ""))
+    if request.search is not None:
+        refuse(["--search"], "MATERIAL names one already")
     sample = Polycrystal(load_phases(material, options))
     has_reflections = all(phase.crystal.space_group for phase in sample.phases)
     peaks = chosen.peaks(sample) if has_reflections or chosen.given() else []
     described = describe_sample(sample)
     facts = {key: described[key] for key in ("material", "source")}
-    report = crystal_report(sample, peaks, chosen.angstroms())
-    emit(replace(report, facts=facts | _library_facts(material, options) | chosen.facts()), output)
+    report = crystal_report(sample, peaks, chosen.wavelength)
+    return replace(report, facts=facts | _library_facts(material, options) | chosen.facts())
 
 
 def _library_facts(material: str, options: CrystalOptions) -> dict[str, str]:

@@ -10,7 +10,8 @@ from polystrain.io.crystals.library import Entry, material
 from polystrain.jobs.columns import constant_columns, matrix_table, naming_columns, position_columns
 from polystrain.polycrystal.naming import SamplePeak, phase_name
 from polystrain.polycrystal.sample import Polycrystal
-from polystrain.report.tables import Column, Report, Table, stacked, tensor_columns
+from polystrain.report.report import Report
+from polystrain.report.tables import Column, Table, stacked, tensor_columns
 from polystrain.tensors import mandel
 
 _CELL = {"a": "a", "b": "b", "c": "c", "alpha": "α", "beta": "β", "gamma": "γ"}

@@ -13,7 +13,8 @@ from polystrain.mechanics.bounds import hashin_shtrikman
 from polystrain.plots.young_modulus import young_figure
 from polystrain.polycrystal.naming import Solutions, phase_name, sample_of
 from polystrain.polycrystal.sample import Polycrystal, Solution
-from polystrain.report.tables import Column, Report, Table, stacked, tensor_columns
+from polystrain.report.report import Report
+from polystrain.report.tables import Column, Table, stacked, tensor_columns
 from polystrain.tensors import mandel
 from polystrain.tensors.stiffness import Stiffness
 from polystrain.texture.averages import power_mean

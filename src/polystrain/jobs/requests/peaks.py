@@ -1,36 +1,46 @@
-"""Options that choose reflections, and the directions in which they are measured."""
+"""The reflections and the phases that a request chooses."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
-import typer
 
-from polystrain.arrays import Array
-from polystrain.cli.emit import OutputOptions, output_option
 from polystrain.crystal import radiation
 from polystrain.crystal.crystal import Crystal, crystal_system, has_size
 from polystrain.crystal.reflections import Reflection
 from polystrain.errors import InputError, warn
-from polystrain.jobs.requests.load import Group, Hkl, PhaseName, Wavelength, panel, refuse
-from polystrain.jobs.requests.sample import named_phase
-from polystrain.jobs.requests.values import (
-    MAX_SCAN_POINTS,
-    parse_angles,
-    parse_direction,
-    parse_reflections,
-)
+from polystrain.jobs.requests.settings import Group, Setting, refuse
+from polystrain.jobs.requests.values import parse_reflections
 from polystrain.polycrystal.naming import SamplePeak, phase_name
-from polystrain.polycrystal.sample import Polycrystal
-from polystrain.tensors.directions import angles
+from polystrain.polycrystal.sample import Polycrystal, phase_index
 
 _COUNT = 8
-_scan = panel("Directions")
 
-ReflectionCount = Annotated[
-    int | None,
-    typer.Option("--reflections", metavar="N", help="The first N allowed reflections."),
+Hkl = Annotated[
+    Sequence[Reflection] | None,
+    Setting(
+        "HKL",
+        "A reflection (311, 10-11, 2,1,1, 333/511) or a list (111,200). May be repeated.",
+        parse_reflections,
+        repeats=True,
+    ),
 ]
+ReflectionCount = Annotated[int | None, Setting("N", "The first N allowed reflections.")]
+PhaseName = Annotated[
+    str | None, Setting("NAME", "One phase of the sample: its name, or its number from 0.")
+]
+PoleFigure = Annotated[bool, Setting(None, "Make --plot draw pole figures.", section="Output")]
+
+
+def _wavelength(text: str, _flag: str) -> float:
+    return radiation.wavelength(text)
+
+
+def named_phase(sample: Polycrystal, name: str | None) -> int:
+    """The phase that the value of --phase names; None will do if there is only one."""
+    is_number = name and name.isdecimal() and all(phase.name != name for phase in sample.phases)
+    return phase_index(sample, int(name) if name and is_number else name)
 
 
 @dataclass(frozen=True)
@@ -40,15 +50,18 @@ class PeakOptions(Group):
     hkl: Hkl = None
     reflections: ReflectionCount = None
     phase: PhaseName = None
-    wavelength: Wavelength = None
-
-    def angstroms(self) -> float | None:
-        """The value of --wavelength."""
-        return None if self.wavelength is None else radiation.wavelength(self.wavelength)
+    wavelength: Annotated[
+        float | None,
+        Setting(
+            "Å|ANODE",
+            "The wavelength in Å, or an anode for its Kα1 line (Cr, Mn, Co, Cu, Mo).",
+            _wavelength,
+        ),
+    ] = None
 
     def facts(self) -> dict[str, str]:
         """What a report says of these options."""
-        return {"wavelength": f"{self.angstroms()} Å"} if self.wavelength else {}
+        return {"wavelength": f"{self.wavelength} Å"} if self.wavelength else {}
 
     def phases(self, sample: Polycrystal) -> list[int]:
         """The phase of --phase, or all."""
@@ -73,7 +86,7 @@ class PeakOptions(Group):
             ]
         refuse(self.given("--reflections"), "--hkl names the reflections already")
         peaks = []
-        for hkl in parse_reflections(self.hkl):
+        for hkl in self.hkl:
             having = [phase for phase, crystal in crystals.items() if crystal.allows(hkl)]
             peaks += [SamplePeak(phase, hkl) for phase in having or crystals]
         for peak in peaks:
@@ -82,11 +95,11 @@ class PeakOptions(Group):
 
     def _first(self, crystal: Crystal) -> list[Reflection]:
         count = _COUNT if self.reflections is None else self.reflections
-        found = crystal.reflections(count, self.angstroms())
+        found = crystal.reflections(count, self.wavelength)
         if not found:
             raise InputError(
                 f"No reflection of {crystal.name or 'the crystal'} is within reach of "
-                f"{self.angstroms():g} Å. Give a shorter --wavelength, in Å."
+                f"{self.wavelength:g} Å. Give a shorter --wavelength, in Å."
             )
         if crystal.space_group is None:
             warn(
@@ -101,51 +114,5 @@ class PeakOptions(Group):
             warn(f"{crystal.name or 'The crystal'} has no intensity in {label} (forbidden).")
         elif len(whole.members) > len(hkl.members):
             warn(f"Other planes coincide with {label}. For all, give --hkl {crystal.label(whole)}.")
-        if (wavelength := self.angstroms()) and np.isnan(crystal.two_theta(hkl, wavelength)):
+        if (wavelength := self.wavelength) and np.isnan(crystal.two_theta(hkl, wavelength)):
             warn(f"{label} is beyond the reach of {wavelength:g} Å, so it has no 2θ.")
-
-
-@dataclass(frozen=True)
-class ScanOptions(Group):
-    """The directions of measurement."""
-
-    direction: Annotated[
-        list[str] | None,
-        _scan("VECTOR", "A sample direction: x, y, z or 1,1,0. May be repeated."),
-    ] = None
-    phi: Annotated[
-        str | None,
-        _scan("DEG", "Azimuths of a scan, from x towards y: 0,45,90 or first:last:step."),
-    ] = None
-    psi: Annotated[
-        str | None,
-        _scan("DEG", "Its tilts from z, at each azimuth: 0,30,45 or -60:60:15."),
-    ] = None
-
-    def angles(self, phi: str, psi: str) -> tuple[Array, Array]:
-        """Azimuth and tilt of each direction. `phi` and `psi` stand in for those not given."""
-        if self.direction:
-            refuse(self.given("--phi", "--psi"), "--direction gives the directions already")
-            vectors = np.array([parse_direction(text, "--direction") for text in self.direction])
-            azimuths, tilts = np.round(angles(vectors), 12)
-            return azimuths, tilts
-        azimuths = parse_angles(phi if self.phi is None else self.phi, "--phi")
-        tilts = parse_angles(psi if self.psi is None else self.psi, "--psi")
-        if len(azimuths) * len(tilts) > MAX_SCAN_POINTS:
-            raise InputError(f"A scan has at most {MAX_SCAN_POINTS} directions; take wider steps.")
-        return np.repeat(azimuths, len(tilts)), np.tile(tilts, len(azimuths))
-
-
-@dataclass(frozen=True)
-class PoleFigureOutput(OutputOptions):
-    """Where the tables and the plot go, for a verb that can draw pole figures."""
-
-    pole_figure: Annotated[
-        bool,
-        output_option(None, "Make --plot draw pole figures.", "--pole-figure"),
-    ] = False
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.pole_figure and self.plot is None:
-            raise InputError("--pole-figure chooses what --plot draws; add --plot FILE.")

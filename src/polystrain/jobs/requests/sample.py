@@ -1,24 +1,24 @@
-"""From MATERIAL and the options that describe it to a `Polycrystal`."""
+"""From the material of a request, and the options that describe it, to a `Polycrystal`."""
 
 import os
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
-import typer
-
+from polystrain.arrays import Array
 from polystrain.crystal.crystal import Crystal
 from polystrain.errors import InputError, warn
 from polystrain.io.crystals import library
-from polystrain.io.text import decode, numbers
-from polystrain.jobs.requests.load import Group, panel, refuse
+from polystrain.io.text import numbers
+from polystrain.jobs.requests.settings import Group, Setting, refuse, section
 from polystrain.jobs.requests.texture import TextureOptions, looks_like_path
-from polystrain.jobs.requests.values import parse_numbers
+from polystrain.jobs.requests.values import (
+    numbers_like,
+)
 from polystrain.mechanics.phase import Phase
-from polystrain.polycrystal.sample import Polycrystal, phase_index
+from polystrain.polycrystal.sample import Polycrystal
 from polystrain.texture.texture import Texture
 
 if TYPE_CHECKING:
@@ -28,20 +28,20 @@ MATERIAL_HELP = (
     "A library name (steel-316), a stiffness file, a sample file (.toml), constants in GPa "
     "(c11=210,c12=130,c44=120), or a 6x6 matrix in quotes; - reads it from standard input."
 )
-Material = Annotated[str, typer.Argument(metavar="MATERIAL", help=MATERIAL_HELP)]
-MaterialOption = Annotated[
-    str | None, typer.Option("--material", metavar="MATERIAL", help=MATERIAL_HELP)
-]
-
-
-_crystal = panel("Crystal")
+Material = Annotated[str, Setting("MATERIAL", MATERIAL_HELP)]
+_crystal = section("Crystal")
 
 
 @dataclass(frozen=True)
 class CrystalOptions(Group):
     """What MATERIAL leaves unsaid of its crystal, or says otherwise."""
 
-    cell: Annotated[str | None, _crystal("Å", "The cell: a, or a,c, a,b,c or a,b,c,α,β,γ.")] = None
+    cell: Annotated[
+        Array | None,
+        _crystal(
+            "Å", "The cell: a, or a,c, a,b,c or a,b,c,α,β,γ.", numbers_like("2.95,4.68", 1, 2, 3, 6)
+        ),
+    ] = None
     cif: Annotated[Path | None, _crystal("FILE", "A CIF with the cell and space group.")] = None
     space_group: Annotated[
         str | None, _crystal("SYMBOL", "Symbol or number; tells which reflections are allowed.")
@@ -53,7 +53,12 @@ class CrystalOptions(Group):
         str | None, _crystal("UNIT", "Unit of the constants given (GPa, MPa, Pa, kbar, 1/TPa).")
     ] = None
     expansion: Annotated[
-        str | None, _crystal("1/K", "Thermal expansion in crystal axes: 1, 3 or 6 values.")
+        Array | None,
+        _crystal(
+            "1/K",
+            "Thermal expansion in crystal axes: 1, 3 or 6 values.",
+            numbers_like("17e-6", 1, 3, 6),
+        ),
     ] = None
     tolerance: Annotated[
         float | None,
@@ -90,7 +95,7 @@ def load_mapped_sample(material: str, options: SampleOptions) -> MappedSample:
 
 def load_phases(material: str, options: CrystalOptions) -> Sequence[Phase]:
     """The phases of MATERIAL, with their crystals amended by the options."""
-    own = options.given(*CrystalOptions.names())
+    own = options.given(*CrystalOptions.flags())
     if not material.lower().endswith(".toml"):
         return [Phase(_read_crystal(material, options, own))]
     from polystrain.io.samples.sample_file import read_sample
@@ -102,29 +107,20 @@ def load_phases(material: str, options: CrystalOptions) -> Sequence[Phase]:
     return [Phase(crystal, first.fraction, first.texture, first.shape, first.name), *others]
 
 
-def named_phase(sample: Polycrystal, name: str | None) -> int:
-    """The phase that the value of --phase names; None will do if there is only one."""
-    is_number = name and name.isdecimal() and all(phase.name != name for phase in sample.phases)
-    return phase_index(sample, int(name) if name and is_number else name)
-
-
 def _read_crystal(material: str, options: CrystalOptions, own: list[str]) -> Crystal:
     is_file = os.path.exists(material) and not Path(material).is_dir()  # noqa: PTH110
     if library.find(material):
         if is_file:
             warn(f"{material} is taken from the library. For the file, write ./{material}.")
         return _amended(library.material(material), options, own)
-    is_typed = (
-        material == "-" or "=" in material or "\n" in material or len(numbers(material) or ()) > 1
-    )
+    is_typed = "=" in material or "\n" in material or len(numbers(material) or ()) > 1
     if not (is_file or is_typed or looks_like_path(material)):
         return library.material(material)  # which suggests a name
     from polystrain.io.crystals.read import parse_crystal, read_crystal
 
     if is_file or not is_typed:
         return _built(partial(read_crystal, material, unit=options.unit), options)
-    text = decode(sys.stdin.buffer.read(), "Standard input") if material == "-" else material
-    return _built(partial(parse_crystal, text, unit=options.unit), options)
+    return _built(partial(parse_crystal, material, unit=options.unit), options)
 
 
 def _amended(crystal: Crystal, options: CrystalOptions, own: list[str]) -> Crystal:
@@ -141,11 +137,9 @@ def _built(build: Callable[..., Crystal], options: CrystalOptions) -> Crystal:
         "symmetry": options.symmetry,
         "space_group": options.space_group,
         "cif": options.cif,
+        "lattice": options.cell,
+        "expansion": options.expansion,
     }
-    if options.cell is not None:
-        keywords["lattice"] = parse_numbers(options.cell, "--cell", (1, 2, 3, 6), "2.95,4.68")
-    if options.expansion is not None:
-        keywords["expansion"] = parse_numbers(options.expansion, "--expansion", (1, 3, 6), "17e-6")
     if options.tolerance is not None:
         keywords["tolerance"] = options.tolerance
     return build(**keywords)
@@ -187,7 +181,7 @@ def _mapped(phases: Sequence[Phase], options: SampleOptions) -> MappedSample:
 def _assembled(
     phases: Sequence[Phase], textures: Sequence[Texture], options: SampleOptions
 ) -> Polycrystal:
-    shape = options.semi_axes()
+    shape = options.shape
     return Polycrystal(
         [
             Phase(p.crystal, p.fraction, texture, p.shape if shape is None else shape, p.name)

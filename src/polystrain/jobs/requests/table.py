@@ -1,20 +1,31 @@
-"""Options of the verbs that read a table of measurements."""
+"""The settings of the verbs that read a table of measurements."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from polystrain.cli.emit import output_option
 from polystrain.errors import InputError
 from polystrain.fitting.measured_decs import MeasuredDECs
 from polystrain.fitting.measurements import Measurements
 from polystrain.io.measurements.diffraction_constants import constants_in, holds_constants
 from polystrain.io.measurements.read import measurements_in
 from polystrain.io.measurements.reading import Options, Reading
-from polystrain.jobs.requests.load import panel
+from polystrain.jobs.requests.settings import Setting, section
 
-assumed, _option = panel("Assumptions"), panel("Reading the table")
-Residuals = Annotated[bool, output_option(None, "Add a table of every row.", "--residuals")]
+assumed, _option = section("Assumptions"), section("Reading the table")
+Residuals = Annotated[bool, Setting(None, "Add a table of every row.", section="Output")]
+
+
+def _pairs(items: Sequence[str], flag: str, example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for item in items:
+        quantity, equals, value = (part.strip() for part in item.partition("="))
+        if not equals or quantity in pairs:
+            raise InputError(f"{flag} {item!r}: name each quantity once, as in {flag} {example}.")
+        pairs[quantity] = value
+    return pairs
 
 
 @dataclass(frozen=True)
@@ -22,25 +33,31 @@ class ReaderOptions:
     """What the table leaves unsaid, or says in its own words."""
 
     column: Annotated[
-        list[str] | None,
+        Mapping[str, str] | None,
         _option(
             "QUANTITY=NAME",
             "The column of a quantity, by name or number (psi=chi, d=3); point= uses none. "
             "May be repeated.",
+            partial(_pairs, example="psi=chi"),
+            repeats=True,
         ),
     ] = None
     column_unit: Annotated[
-        list[str] | None,
+        Mapping[str, str] | None,
         _option(
             "QUANTITY=UNIT",
             "The unit of a quantity (strain=1e-6, d=nm, psi=rad). May be repeated.",
+            partial(_pairs, example="strain=1e-6"),
+            repeats=True,
         ),
     ] = None
     column_value: Annotated[
-        list[str] | None,
+        Mapping[str, str] | None,
         _option(
             "QUANTITY=VALUE",
             "One value for all rows (two_theta=5.35, phi=90, direction=z). May be repeated.",
+            partial(_pairs, example="two_theta=5.35"),
+            repeats=True,
         ),
     ] = None
     wavelength: Annotated[
@@ -70,9 +87,9 @@ class ReaderOptions:
 
     def _open(self, path: Path) -> Reading:
         options = Options(
-            _pairs(self.column, "--column", "psi=chi"),
-            _pairs(self.column_unit, "--column-unit", "strain=1e-6"),
-            _pairs(self.column_value, "--column-value", "two_theta=5.35"),
+            self.column or {},
+            self.column_unit or {},
+            self.column_value or {},
             self.wavelength,
             self.d0_file,
             self.sheet,
@@ -80,15 +97,3 @@ class ReaderOptions:
             self.encoding,
         )
         return Reading(path, options)
-
-
-def _pairs(items: list[str] | None, option: str, example: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for item in items or ():
-        quantity, equals, value = (part.strip() for part in item.partition("="))
-        if not equals or quantity in pairs:
-            raise InputError(
-                f"{option} {item!r}: name each quantity once, as in {option} {example}."
-            )
-        pairs[quantity] = value
-    return pairs

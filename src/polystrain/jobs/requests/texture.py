@@ -1,10 +1,10 @@
-"""Options that give the grains a texture and a shape."""
+"""The texture and the grain shape that a request gives."""
 
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -12,19 +12,38 @@ from polystrain.arrays import Array
 from polystrain.crystal.crystal import Crystal
 from polystrain.errors import InputError
 from polystrain.io.text import numbers
-from polystrain.jobs.requests.load import Group, panel, refuse
-from polystrain.jobs.requests.values import parse_direction, parse_numbers
+from polystrain.jobs.requests.settings import Group, refuse, section
+from polystrain.jobs.requests.values import (
+    each,
+    numbers_like,
+    parse_direction,
+)
 from polystrain.tensors import rotations
 from polystrain.texture import ideal
 from polystrain.texture.texture import Texture, altered
+from polystrain.typed import parse_numbers
 
 _READER = ("phase", "angles", "values", "convention", "inverse", "frame", "block")
 _READER_OPTIONS = [f"--texture-{name}" for name in _READER]
 _NAMED_SPREAD = 10.0
+_grains = section("Texture and grain shape")
+_file = section("What a texture file leaves unsaid")
 
 
-_grains = panel("Texture and grain shape")
-_file = panel("What a texture file leaves unsaid")
+class Turn(NamedTuple):
+    """A turn about a unit `axis`, which the user calls `name`."""
+
+    axis: Array
+    degrees: float
+    name: str
+
+
+def _turn(text: str, flag: str) -> Turn:
+    axis, colon, angle = text.rpartition(":")
+    if not colon:
+        raise InputError(f"{flag} {text!r}: give an axis and degrees, as in {flag} z:90.")
+    (degrees,) = parse_numbers(angle, flag, (1,), "z:90")
+    return Turn(parse_direction(axis, flag), degrees, axis)
 
 
 @dataclass(frozen=True)
@@ -47,14 +66,22 @@ class TextureOptions(Group):
         float | None, _grains("DEG", "Half-width of the kernel that smooths a list of grains.")
     ] = None
     turn: Annotated[
-        list[str] | None,
-        _grains("AXIS:DEG", "Turn the texture about a sample axis (z:90). May be repeated."),
+        Sequence[Turn] | None,
+        _grains(
+            "AXIS:DEG",
+            "Turn the texture about a sample axis (z:90). May be repeated.",
+            each(_turn),
+            repeats=True,
+        ),
     ] = None
     sample_symmetry: Annotated[
         str | None, _grains("NAME", "orthotropic, monoclinic or axial; imposed after --turn.")
     ] = None
     shape: Annotated[
-        str | None, _grains("X,Y,Z", "The grains' semi-axes along sample x, y, z (4,2,1).")
+        Array | None,
+        _grains(
+            "X,Y,Z", "The grains' semi-axes along sample x, y, z (4,2,1).", numbers_like("4,2,1", 3)
+        ),
     ] = None
     texture_phase: Annotated[str | None, _file("NAME", "The phase of a map.")] = None
     texture_angles: Annotated[str | None, _file("UNIT", "degrees or radians.")] = None
@@ -62,9 +89,9 @@ class TextureOptions(Group):
     texture_convention: Annotated[
         str | None, _file("NAME", "bunge, kocks, roe, scalar-first or scalar-last.")
     ] = None
-    texture_inverse: Annotated[
-        bool, _file(None, "Its rotations take sample to crystal axes.", "--texture-inverse")
-    ] = False
+    texture_inverse: Annotated[bool, _file(None, "Its rotations take sample to crystal axes.")] = (
+        False
+    )
     texture_frame: Annotated[
         str | None, _file("NAME", "Its crystal frame: x-along-a, x-along-a-star, y-along-b-star.")
     ] = None
@@ -102,14 +129,10 @@ class TextureOptions(Group):
 
     def turned(self, texture: Texture) -> Texture:
         """`texture` after each --turn."""
-        for text in self.turn or ():
-            axis, colon, angle = text.rpartition(":")
-            if not colon:
-                raise InputError(f"--turn {text!r}: give an axis and degrees, as in --turn z:90.")
-            (degrees,) = parse_numbers(angle, "--turn", (1,), "z:90")
-            turn = rotations.about(parse_direction(axis, "--turn"), np.radians(degrees))
-            said = f"{texture.description}; turned by {degrees:g}° about {axis}"
-            texture = altered(texture.rotated(rotations.as_rotation(turn)), description=said)
+        for axis, degrees, name in self.turn or ():
+            turn = rotations.as_rotation(rotations.about(axis, np.radians(degrees)))
+            said = f"{texture.description}; turned by {degrees:g}° about {name}"
+            texture = altered(texture.rotated(turn), description=said)
         return texture
 
     def modified(self, textures: Sequence[Texture]) -> list[Texture]:
@@ -119,10 +142,6 @@ class TextureOptions(Group):
         if not any(texture.kernel for texture in textures):
             refuse(self.given("--half-width"), "the texture is not a list of grains")
         return [texture if texture.is_uniform else self._modified(texture) for texture in textures]
-
-    def semi_axes(self) -> Array | None:
-        """The value of --shape."""
-        return None if self.shape is None else parse_numbers(self.shape, "--shape", (3,), "4,2,1")
 
     def _modified(self, texture: Texture) -> Texture:
         if self.half_width is not None:

@@ -1,38 +1,42 @@
-"""The verb `strain`: the lattice strains that a load causes."""
+"""The request of the verb `strain`, and the work on it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
-from polystrain.cli.emit import emit
 from polystrain.jobs.facts import describe_load, describe_sample
-from polystrain.jobs.requests.load import DEFAULT_MODEL, LoadOptions, Model, chosen_models
-from polystrain.jobs.requests.peaks import PeakOptions, PoleFigureOutput, ScanOptions
+from polystrain.jobs.requests.directions import ScanOptions
+from polystrain.jobs.requests.load import LoadOptions
+from polystrain.jobs.requests.model import DEFAULT_MODEL, Model, solve_each
+from polystrain.jobs.requests.peaks import PeakOptions, PoleFigure
 from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
 from polystrain.jobs.strain.report import strain_report
 from polystrain.plots.pole_figure import strain_figure
+from polystrain.provenance import remembering
+from polystrain.report.report import Report
 
 
-def strain(
-    material: Material,
-    *,
-    load: LoadOptions,
-    model: Model = DEFAULT_MODEL,
-    chosen: PeakOptions,
-    scan: ScanOptions,
-    options: SampleOptions,
-    output: PoleFigureOutput,
-) -> None:
-    """Lattice strain under a load, by reflection: along z, or over a scan.
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """A sample under a load, and the reflections and directions that are measured."""
 
-    Try: polystrain strain steel-316 --stress 500
-    """
-    applied, models = load.keywords(), chosen_models(model)
-    phi, psi = scan.angles(phi="0", psi="0" if scan.phi is None else "0:60:15")
-    sample = load_sample(material, options)
-    peaks = chosen.peaks(sample)
-    solutions = {name: sample.solve(name) for name in models}
-    report = strain_report(solutions, peaks, phi, psi, chosen.angstroms(), applied)
-    if output.pole_figure:
-        report = replace(report, figure=partial(strain_figure, solutions, peaks, applied))
-    facts = {"model": ", ".join(models), "load": describe_load(applied), **chosen.facts()}
-    emit(replace(report, facts={**describe_sample(sample), **facts}), output)
+    material: Material
+    load: LoadOptions = field(default_factory=LoadOptions)
+    model: Model = DEFAULT_MODEL
+    peaks: PeakOptions = field(default_factory=PeakOptions)
+    scan: ScanOptions = field(default_factory=ScanOptions)
+    sample: SampleOptions = field(default_factory=SampleOptions)
+    pole_figure: PoleFigure = False
+
+
+@remembering
+def run(request: Request) -> Report:
+    """Lattice strain under a load, by reflection: along z, or over a scan."""
+    load, (phi, psi) = request.load.keywords(), request.scan.angles()
+    sample = load_sample(request.material, request.sample)
+    peaks = request.peaks.peaks(sample)
+    solutions = solve_each(sample, request.model)
+    report = strain_report(solutions, peaks, phi, psi, request.peaks.wavelength, load)
+    if request.pole_figure:
+        report = replace(report, figure=partial(strain_figure, solutions, peaks, load))
+    facts = {"model": ", ".join(solutions), "load": describe_load(load), **request.peaks.facts()}
+    return replace(report, facts={**describe_sample(sample), **facts})

@@ -21,7 +21,8 @@ from polystrain.plots.reflections import reflection_figure
 from polystrain.plots.sin2psi import longest_run, sin2psi_figure
 from polystrain.polycrystal.naming import SamplePeak, Solutions, sample_of
 from polystrain.polycrystal.sample import Solution
-from polystrain.report.tables import STRAIN, Column, Report, Table, stacked
+from polystrain.report.report import Report
+from polystrain.report.tables import STRAIN, Column, Table, stacked
 from polystrain.tensors import mandel
 from polystrain.tensors.directions import direction, direction_name
 

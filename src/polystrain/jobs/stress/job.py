@@ -1,14 +1,10 @@
-"""The verb `stress`: from a table of peak positions to stresses with errors."""
+"""The request of the verb `stress`, and the work on it."""
 
-import re
-from collections.abc import Callable, Sequence
-from dataclasses import astuple, dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-import typer
-
-from polystrain.cli.emit import OutputOptions, check_output, emit, output_option, warnings_so_far
 from polystrain.crystal.reflections import Reflection
 from polystrain.errors import InputError
 from polystrain.fitting.measurements import Measurements
@@ -16,38 +12,37 @@ from polystrain.fitting.response import Elasticity
 from polystrain.fitting.selection import select_peaks
 from polystrain.fitting.stress.fit import fit_stress
 from polystrain.fitting.stress.state import STATES
-from polystrain.io.output import write_text
-from polystrain.jobs.facts import describe_sample, model_notes
-from polystrain.jobs.requests.load import (
-    DEFAULT_MODEL,
-    Group,
-    Hkl,
-    Model,
-    PhaseName,
-    chosen_models,
-    panel,
-    refuse,
-)
-from polystrain.jobs.requests.sample import MaterialOption, SampleOptions, load_sample, named_phase
+from polystrain.jobs.requests.model import DEFAULT_MODEL, Model
+from polystrain.jobs.requests.peaks import Hkl, PhaseName, named_phase
+from polystrain.jobs.requests.sample import MATERIAL_HELP, SampleOptions, load_sample
+from polystrain.jobs.requests.settings import Group, Setting, refuse, section
 from polystrain.jobs.requests.table import ReaderOptions, Residuals, assumed
-from polystrain.jobs.requests.values import parse_components, parse_numbers, parse_reflections
-from polystrain.jobs.stress.page import stress_html
+from polystrain.jobs.requests.values import by_reflection
 from polystrain.jobs.stress.report import stress_report
 from polystrain.polycrystal.dec import DEC
 from polystrain.polycrystal.sample import Solution
-from polystrain.provenance import inputs_so_far
+from polystrain.provenance import remembering
+from polystrain.report.report import Report
+from polystrain.tensors.loads import parse_components
 
-_own = panel("Your own constants, in place of --material (one value, or 211=...,200=...)")
+ByReflection = float | Mapping[Reflection, float]
+_own = section("Your own constants, in place of --material (one value, or 211=...,200=...)")
 
 
 @dataclass(frozen=True)
 class OwnConstants(Group):
     """Diffraction constants that the user brings."""
 
-    s1: Annotated[str | None, _own("1/TPa", "S1, which is also in 1e-6/MPa.")] = None
-    half_s2: Annotated[str | None, _own("1/TPa", "S2/2.")] = None
-    young: Annotated[str | None, _own("GPa", "Young's modulus of the reflection.")] = None
-    poisson: Annotated[str | None, _own("NUMBER", "Its Poisson's ratio.")] = None
+    s1: Annotated[
+        ByReflection | None, _own("1/TPa", "S1, which is also in 1e-6/MPa.", by_reflection)
+    ] = None
+    half_s2: Annotated[ByReflection | None, _own("1/TPa", "S2/2.", by_reflection)] = None
+    young: Annotated[
+        ByReflection | None, _own("GPa", "Young's modulus of the reflection.", by_reflection)
+    ] = None
+    poisson: Annotated[
+        ByReflection | None, _own("NUMBER", "Its Poisson's ratio.", by_reflection)
+    ] = None
 
     def constants(self) -> Elasticity:
         """One DEC, or one for each reflection."""
@@ -61,114 +56,103 @@ class OwnConstants(Group):
                 "Give the elasticity in one way: --material, or --s1 with --half-s2, "
                 "or --young with --poisson."
             )
-        typed = dict(zip(self.names(), astuple(self), strict=True))
-        first, second = (_by_reflection(typed[option], option) for option in given)
-        if isinstance(second, float):
-            if isinstance(first, float):
+        first, second = (value for value in vars(self).values() if value is not None)
+        if not isinstance(second, Mapping):
+            if not isinstance(first, Mapping):
                 return make(first, second)
             second = dict.fromkeys(first, second)
-        if isinstance(first, float) or first.keys() != second.keys():
+        if not isinstance(first, Mapping) or first.keys() != second.keys():
             raise InputError(f"{' and '.join(given)} must name the same reflections.")
         return {hkl: make(first[hkl], second[hkl]) for hkl in first}
 
 
+def _components(texts: Sequence[str], flag: str) -> dict[str, float]:
+    return parse_components(",".join(texts), flag)
+
+
+def _d0(text: str, flag: str) -> str | ByReflection:
+    return text if text.isalpha() else by_reflection(text, flag)
+
+
 @dataclass(frozen=True)
 class Assumptions:
-    """What is assumed about the stress, d0 and the rows."""
+    """What is assumed about the stress, d0 and the rows; see `fit_stress`."""
 
     state: Annotated[str, assumed("NAME", f"{', '.join(STATES)}.")] = "triaxial"
-    fix: Annotated[list[str] | None, assumed("IJ=MPa", "Components to hold (33=0,12=0).")] = None
+    fix: Annotated[
+        Mapping[str, float] | None,
+        assumed("IJ=MPa", "Components to hold (33=0,12=0).", _components, repeats=True),
+    ] = None
     d0: Annotated[
-        str | None,
+        str | ByReflection | None,
         assumed(
             "Å|fit|cell",
             "The stress-free spacing: one, by reflection (211=1.1702,200=1.4332), fit, or cell "
             "for the material's. By default the table's, or fitted if it has none.",
+            _d0,
         ),
     ] = None
     d0_error: Annotated[
-        str | None,
+        ByReflection | None,
         assumed(
             "Å",
             "Its error, one or by reflection; that of a with cell; a fraction beside strains.",
+            by_reflection,
         ),
     ] = None
     error_floor: Annotated[
         float,
         assumed("STRAIN", "Added to every row's error in quadrature (1e-4)."),
     ] = 0.0
-    drop_outliers: Annotated[
-        bool, assumed(None, "Leave out the rows flagged as outliers.", "--drop-outliers")
-    ] = False
-
-    def keywords(self) -> dict[str, Any]:
-        """The options as the keyword arguments of `fit_stress`."""
-        is_word = self.d0 is None or self.d0.isalpha()
-        return {
-            "state": self.state,
-            "fixed": parse_components(",".join(self.fix), "--fix") if self.fix else None,
-            "d0": self.d0 if is_word else _by_reflection(str(self.d0), "--d0"),
-            "d0_error": None
-            if self.d0_error is None
-            else _by_reflection(self.d0_error, "--d0-error"),
-            "error_floor": self.error_floor,
-            "drop_outliers": self.drop_outliers,
-        }
+    drop_outliers: Annotated[bool, assumed(None, "Leave out the rows flagged as outliers.")] = False
 
 
-def stress(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A table of peak positions or strains.")
-    ],
-    *,
-    material: MaterialOption = None,
-    model: Model = DEFAULT_MODEL,
-    hkl: Hkl = None,
-    phase: PhaseName = None,
-    assumptions: Assumptions,
-    own: OwnConstants,
-    reader: ReaderOptions,
-    sample: SampleOptions,
-    report: Annotated[
-        Path | None, output_option("FILE", "Write a report to print (.html).")
-    ] = None,
-    residuals: Residuals = False,
-    output: OutputOptions,
-) -> None:
-    """Stress with errors, from measured peak positions or lattice strains.
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """A table of measurements, the elasticity of the sample, and what is assumed."""
 
-    Try: polystrain stress scan.csv --material ferrite --hkl 211 --state plane --report scan.html
-    """
-    check_output(report, "--report", (".html", ".htm"))
-    keywords, models = assumptions.keywords(), chosen_models(model)
-    elasticity, facts = _elasticity(material, models, sample, own)
-    data = reader.read(file)
-    if hkl or phase:
-        data = select_peaks(data, parse_reflections(hkl or ()), _phase(phase, data, elasticity))
-    fit = fit_stress(data, elasticity, **keywords)
-    compared = fit.by_model() if len(models) > 1 else None
-    result = stress_report(fit, facts, models=compared, with_rows=residuals)
-    if report:
-        write_text(
-            report, stress_html(fit, result, [i.name for i in inputs_so_far()], warnings_so_far())
-        )
-    emit(result, output)
+    file: Annotated[Path, Setting("FILE", "A table of peak positions or strains.")]
+    material: Annotated[str | None, Setting("MATERIAL", MATERIAL_HELP)] = None
+    model: Model = DEFAULT_MODEL
+    hkl: Hkl = None
+    phase: PhaseName = None
+    assumptions: Assumptions = field(default_factory=Assumptions)
+    own: OwnConstants = field(default_factory=OwnConstants)
+    reader: ReaderOptions = field(default_factory=ReaderOptions)
+    sample: SampleOptions = field(default_factory=SampleOptions)
+    residuals: Residuals = False
 
 
-def _elasticity(
-    material: str | None, models: list[str], options: SampleOptions, own: OwnConstants
-) -> tuple[Elasticity, dict[str, str | Sequence[str]]]:
-    """The source of the stress factors, and the facts that describe it."""
-    if material is None:
-        constants = own.constants()
-        unused = options.given() + ([] if models == [DEFAULT_MODEL] else ["--model"])
+@remembering
+def run(request: Request) -> Report:
+    """Stress with errors, from measured peak positions or lattice strains."""
+    elasticity, known = _elasticity(request), request.assumptions
+    data = request.reader.read(request.file)
+    if request.hkl or request.phase:
+        data = select_peaks(data, request.hkl or (), _phase(request.phase, data, elasticity))
+    fit = fit_stress(
+        data,
+        elasticity,
+        known.state,
+        fixed=known.fix,
+        d0=known.d0,
+        d0_error=known.d0_error,
+        error_floor=known.error_floor,
+        drop_outliers=known.drop_outliers,
+    )
+    return stress_report(fit, models=request.model == "all", residuals=request.residuals)
+
+
+def _elasticity(request: Request) -> Elasticity:
+    """The source of the stress factors."""
+    if request.material is None:
+        constants = request.own.constants()
+        unused = request.sample.given() + ([] if request.model == DEFAULT_MODEL else ["--model"])
         refuse(unused, "it describes a --material, and you gave your own constants")
-        return constants, {"material": ["the user's own diffraction constants"], "model": "none"}
-    refuse(own.given(), "--material gives the constants already")
-    sample = load_sample(material, options)
-    solution = sample.solve(models[0] if len(models) == 1 else DEFAULT_MODEL)
-    residual = model_notes({solution.model: solution})
-    return solution, {**describe_sample(sample), "model": solution.model, "model_note": residual}
+        return constants
+    refuse(request.own.given(), "--material gives the constants already")
+    sample = load_sample(request.material, request.sample)
+    return sample.solve(DEFAULT_MODEL if request.model == "all" else request.model)
 
 
 def _phase(name: str | None, data: Measurements, elasticity: Elasticity) -> int | str | None:
@@ -178,18 +162,3 @@ def _phase(name: str | None, data: Measurements, elasticity: Elasticity) -> int 
     if not isinstance(elasticity, Solution):
         raise InputError("--phase cannot be used here: the table names no phases.")
     return named_phase(elasticity.sample, name)
-
-
-def _by_reflection(text: str, option: str) -> float | dict[Reflection, float]:
-    """One number, or a number for each reflection as in ``211=1.17,200=1.43``."""
-
-    def number(word: str) -> float:
-        return float(parse_numbers(word, option, (1,), "1.17 or 211=1.17,200=1.43")[0])
-
-    if "=" not in text:
-        return number(text)
-    items = [item.partition("=") for item in re.findall(r"[^=]*=\s*[^,;\s]*[,;\s]*|.+", text)]
-    values = {Reflection(hkl): number(value.strip(",; ")) for hkl, _, value in items}
-    if len(values) < len(items):
-        raise InputError(f"{option} {text!r}: name each reflection once.")
-    return values

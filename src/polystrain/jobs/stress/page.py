@@ -1,63 +1,41 @@
-"""The stress report as one HTML file that needs no other, and prints."""
+"""What the HTML report on a stress fit holds beside its tables."""
 
-import base64
-import hashlib
-import io
-from collections.abc import Sequence
-from datetime import datetime
-from importlib.resources import files
-from pathlib import Path
-from typing import TYPE_CHECKING
+from functools import partial
 
 import numpy as np
 
 from polystrain.fitting.stress.result import StressFit, evaluation_of
-from polystrain.jobs.stress.tables import point_columns, rows_table
-from polystrain.plots.stress.fit import plot_stress
+from polystrain.jobs.facts import LINEAR_ELASTIC, page_title
+from polystrain.jobs.stress.tables import point_columns
+from polystrain.plots.stress.fit import stress_figure
 from polystrain.plots.stress.scan import scan_figure
-from polystrain.report.tables import Report
-from polystrain.version import __version__
+from polystrain.report.report import PAGE_ROWS, Draw, Page
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_MAX_ROWS = 200
 _MAX_SCANS = 3
+_ASSUMPTIONS = (
+    LINEAR_ELASTIC,
+    "All rows of a point see one stress: there is no gradient over the depth or volume that they "
+    "probe.",
+    "The errors cover the measured peak positions and any stated error of d0. They leave out the "
+    "elastic constants, the model and the alignment of the instrument.",
+    "Stresses are in the sample's axes. The tilt ψ is counted from z, and the azimuth φ from x "
+    "towards y.",
+)
 
 
-def stress_html(
-    fit: StressFit, report: Report, inputs: Sequence[Path], warnings: Sequence[str]
-) -> str:
-    """The page for `fit`, whose `report` holds the facts and tables, read from `inputs`."""
-    from jinja2 import Environment, StrictUndefined
-
-    evaluation = evaluation_of(fit)
-    main, *others = report.shown or report.tables
-    if len(evaluation.data) <= _MAX_ROWS and all(table.key != "residuals" for table in others):
-        others.append(rows_table(fit))
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    template = files("polystrain.report").joinpath("page.html").read_text(encoding="utf-8")
-    return environment.from_string(template).render(
-        name=Path(evaluation.data.source).name,
-        version=__version__,
-        date=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
-        facts=report.fact_lines(),
-        main=main,
-        others=others,
-        max_rows=_MAX_ROWS,
-        figures=[(caption, _data_uri(figure)) for caption, figure in _figures(fit)],
-        inputs=[(str(path), _sha256(path)) for path in inputs if path.is_file()],
-        warnings=warnings,
-        zip=zip,
-    )
+def stress_page(fit: StressFit, *, residuals: bool) -> Page:
+    """The page for `fit`. It lists the rows if they are few, or if `residuals` are asked for."""
+    data = evaluation_of(fit).data
+    appendix = ["residuals"] if residuals or len(data) <= PAGE_ROWS else []
+    return Page(page_title("Stress report", data.source), _figures(fit), _ASSUMPTIONS, appendix)
 
 
-def _figures(fit: StressFit) -> list[tuple[str, "Figure"]]:
+def _figures(fit: StressFit) -> list[tuple[str, Draw]]:
     evaluation = evaluation_of(fit)
     scan = "Measurements, fit, and the residuals of the tensor fit"
     if not evaluation.points.shape:
-        return [(f"{scan}.", scan_figure(fit))]
-    figures = [("The stress at each point.", plot_stress(fit))]
+        return [(f"{scan}.", partial(scan_figure, fit))]
+    figures: list[tuple[str, Draw]] = [("The stress at each point.", partial(stress_figure, fit))]
     with_tilts = np.any([np.isfinite(line.stress).reshape(-1) for line in fit.sin2psi], axis=0)
     scanned = np.flatnonzero(with_tilts)
     # Evenly among the points, and off the ends, where a scan often leaves the sample.
@@ -66,16 +44,5 @@ def _figures(fit: StressFit) -> list[tuple[str, "Figure"]]:
     for point in scanned[spread]:
         columns = point_columns(evaluation, np.array([point]))
         where = ", ".join(f"{c.heading} {c.cells()[0]} {c.unit}".strip() for c in columns)
-        figures.append((f"{scan}, at {where}.", scan_figure(fit, int(point))))
+        figures.append((f"{scan}, at {where}.", partial(scan_figure, fit, int(point))))
     return figures
-
-
-def _data_uri(figure: "Figure") -> str:
-    picture = io.BytesIO()
-    figure.savefig(picture, format="svg", dpi=150)
-    return "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

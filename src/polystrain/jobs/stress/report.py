@@ -1,6 +1,5 @@
 """All that there is to say about a stress fit, and the part of it that suits the eye."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -18,48 +17,61 @@ from polystrain.fitting.stress.quantities import (
     quantities,
 )
 from polystrain.fitting.stress.result import StressFit, evaluation_of
+from polystrain.jobs.facts import describe_sample, model_notes
 from polystrain.jobs.stress import tables
-from polystrain.plots.stress.fit import plot_stress
-from polystrain.report.tables import Column, Report, Table
+from polystrain.jobs.stress.page import stress_page
+from polystrain.plots.stress.fit import stress_figure
+from polystrain.polycrystal.sample import Solution
+from polystrain.report.report import Report
+from polystrain.report.tables import Column, Table
 from polystrain.tensors import mandel
 
 _LONG_TABLE = 100
 _ALONG_AN_AXIS = np.cos(np.radians(1))
 
 
-def stress_report(
-    fit: StressFit,
-    facts: Mapping[str, str | Sequence[str]],
-    *,
-    models: Mapping[str, StressFit] | None = None,
-    with_rows: bool = False,
-) -> Report:
-    """The report on `fit`. `facts` say what the material and the model are."""
+def stress_report(fit: StressFit, *, models: bool = False, residuals: bool = False) -> Report:
+    """The report on `fit`: if asked, with the stress by all `models`, and all `residuals`."""
     evaluation = evaluation_of(fit)
     main = replace(tables.stress_table(fit), notes=_notes(fit))
     sin2psi, d0 = tables.sin2psi_table(fit), tables.d0_table(fit)
     outliers, constants = tables.rows_table(fit, only_outliers=True), tables.constants_table(fit)
-    compared = tables.model_tables(models) if models else []
-    rows = [tables.rows_table(fit)] if with_rows else []
+    compared = tables.model_tables(fit.by_model()) if models else []
+    rows = [tables.rows_table(fit)] if residuals else []
 
+    extras = [sin2psi]
     refined = evaluation.table.group is not None and not evaluation.points.shape
-    with_d0 = (refined or evaluation.reference.fitted) and np.isfinite(fit.d0).any()
-    with_constants = evaluation.response.is_isotropic or len(sin2psi) > 0
+    if (refined or evaluation.reference.fitted) and np.isfinite(fit.d0).any():
+        extras.append(d0)
     keys = [*(headline_quantities(fit) or COMPONENTS), "reduced_chi_square"]
-    extras = [sin2psi, *[d0] * bool(with_d0), *(table.only(*keys) for table in compared)]
-    extras += [outliers, *[constants] * with_constants]
+    extras += [*(table.only(*keys) for table in compared), outliers]
+    if evaluation.response.is_isotropic or len(sin2psi) > 0:
+        extras.append(constants)
     shown = [_many_points(fit, main) if evaluation.points.shape else _one_point(fit, main)]
     shown += [_shortened(table) for table in extras if len(table)]
     return Report(
         [main, sin2psi, d0, *compared, outliers, constants, *rows],
-        {"data": _describe_data(evaluation), **facts, **_assumptions(evaluation)},
-        {
+        facts={
+            "data": _describe_data(evaluation),
+            **_describe_elasticity(evaluation.response.solution),
+            **_assumptions(evaluation),
+        },
+        data={
             "covariance": fit.covariance.reshape(-1, 6, 6),
             "principal_axes": fit.principal_axes.reshape(-1, 3, 3),
         },
-        [*shown, *rows],
-        partial(plot_stress, fit),
+        shown=[*shown, *rows],
+        figure=partial(stress_figure, fit),
+        page=stress_page(fit, residuals=residuals),
+        on_request={"residuals": partial(tables.rows_table, fit)},
     )
+
+
+def _describe_elasticity(solution: Solution | None) -> dict[str, str | list[str]]:
+    if solution is None:
+        return {"material": ["the user's own diffraction constants"], "model": "none"}
+    notes = model_notes({solution.model: solution})
+    return {**describe_sample(solution.sample), "model": solution.model, "model_note": notes}
 
 
 def _describe_data(evaluation: Evaluation) -> list[str]:
@@ -167,9 +179,8 @@ def _many_points(fit: StressFit, main: Table) -> Table:
 
 
 def _shortened(table: Table) -> Table:
-    columns = [replace(column, values=column.values[:_LONG_TABLE]) for column in table.columns]
     note = f"These are {_LONG_TABLE} of {len(table)} rows; --table {table.key} gives them all."
     notes = [note, *table.notes] if len(table) > _LONG_TABLE else table.notes
-    short = replace(table, columns=columns, notes=notes)
+    short = replace(table.head(_LONG_TABLE), notes=notes)
     # Among the models, a column that is undetermined throughout has something to say.
     return short if table.key.startswith("model") else short.tidied("phase")

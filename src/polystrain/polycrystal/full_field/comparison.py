@@ -48,6 +48,7 @@ class Comparison:
     field: FullField
     peaks: Peaks
     directions: Array
+    window: float
     sampled: SampledPeak
     models: dict[str, Prediction]
 
@@ -87,7 +88,8 @@ def compare(field: FullField, peaks: Peaks, directions: Array, window: float) ->
             models[model] = _predict(field, model, peaks, directions)
         except ConvergenceError as error:
             warn(f"The {model} model is left out. {error}")
-    return Comparison(field, peaks, directions, SampledPeak(*values.swapaxes(0, 1)), models)
+    sampled = SampledPeak(*values.swapaxes(0, 1))
+    return Comparison(field, peaks, directions, window, sampled, models)
 
 
 def root_mean_square(values: Array) -> float:

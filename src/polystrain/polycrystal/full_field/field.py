@@ -25,7 +25,7 @@ from polystrain.polycrystal.full_field.voxel_map import VoxelMap, quaternions_of
 from polystrain.polycrystal.sample import Polycrystal, phase_index
 from polystrain.provenance import remembering
 from polystrain.tensors import mandel
-from polystrain.tensors.loads import load_tensor
+from polystrain.tensors.loads import LoadLike, load_tensor
 from polystrain.tensors.stiffness import Stiffness
 
 SIZE = 63
@@ -130,8 +130,8 @@ class FullField:
 def full_field(
     sample: Polycrystal,
     *,
-    stress: ArrayLike | None = None,
-    strain: ArrayLike | None = None,
+    stress: LoadLike | None = None,
+    strain: LoadLike | None = None,
     temperature_change: float | None = None,
     grains: int | VoxelMap | None = None,
     size: ArrayLike | None = None,
@@ -220,7 +220,7 @@ def _require_room(shape: tuple[int, ...], grains: int) -> None:
 
 
 def _one_load(
-    stress: ArrayLike | None, strain: ArrayLike | None, temperature_change: float | None
+    stress: LoadLike | None, strain: LoadLike | None, temperature_change: float | None
 ) -> dict[str, Any]:
     if stress is not None and strain is not None:
         raise InputError("Give stress= or strain=, not both: each determines the other.")

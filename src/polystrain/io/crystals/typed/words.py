@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from polystrain.io.crystals.record import LineError, Unit
 from polystrain.io.tables.numbers import GROUPED, decimal_marks
 from polystrain.io.tables.units import fold
-from polystrain.io.text import number, numbers
+from polystrain.io.text import numbers
+from polystrain.typed import number
 
 NUMBER = r"[+-]?(?:\d+(?:[.,]\d+)*\.?|\.\d+)(?:[ed][+-]?\d+)?"
 #: What stands for a zero, or for the mirror image of an entry.

@@ -5,6 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from polystrain import typed
 from polystrain.arrays import Array
 from polystrain.crystal import frames
 from polystrain.crystal.lattice import Lattice
@@ -86,7 +87,7 @@ def _is_confident(angles: Array, confidence: Array) -> NDArray[np.bool_]:
 def _is_row(line: str) -> bool:
     """Whether the rows start here. A damaged first row must not pass for a title."""
     words = re.split(r'[\s,;"|]+', line.strip())[:20]
-    return sum(text.number(word) is not None for word in words) >= max(5, 0.6 * len(words))
+    return sum(typed.number(word) is not None for word in words) >= max(5, 0.6 * len(words))
 
 
 def _header(source: Source, stop: int) -> tuple[_Entries, list[_Entries]]:
@@ -170,6 +171,6 @@ def _frame(phase: MapPhase, options: Options, has_points: bool) -> str:
 
 def _expected(general: _Entries) -> float | None:
     odd, even, rows = (
-        text.number(general.get(key, (0, ""))[1]) for key in ("ncols_odd", "ncols_even", "nrows")
+        typed.number(general.get(key, (0, ""))[1]) for key in ("ncols_odd", "ncols_even", "nrows")
     )
     return odd * (rows - rows // 2) + even * (rows // 2) if odd and even and rows else None

@@ -3,11 +3,11 @@
 import re
 from contextlib import suppress
 
+from polystrain import typed
 from polystrain.crystal import frames
 from polystrain.crystal.lattice import Lattice
 from polystrain.crystal.symmetry import find_space_group, laue_class_of
 from polystrain.errors import InputError
-from polystrain.io import text
 from polystrain.io.textures.ebsd.map import MapPhase, Scan, monoclinic_class
 from polystrain.io.textures.options import Options
 from polystrain.io.textures.source import Block, Source
@@ -39,7 +39,7 @@ def read_ctf(source: Source, options: Options, *, positions: bool) -> Scan:
             break
         if "phases" in counts:
             phases.append(_phase(source, place, line, len(phases) + 1))
-        elif len(words) == 2 and (count := text.number(words[1])) is not None:
+        elif len(words) == 2 and (count := typed.number(words[1])) is not None:
             counts[words[0]] = count
     else:
         message = "The line that names the columns (Phase, X, Y, ..., Euler1) is missing."

@@ -1,0 +1,1 @@
+"""One module a verb: its help, its own files to write, and what they rule out."""

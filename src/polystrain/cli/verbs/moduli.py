@@ -1,0 +1,12 @@
+"""`polystrain moduli`."""
+
+from polystrain.cli.emit import Output
+from polystrain.jobs.moduli.job import Request, run
+
+
+def moduli(request: Request, output: Output) -> None:
+    """Elastic moduli of the polycrystal, with bounds, anisotropy and thermal expansion.
+
+    Try: polystrain moduli copper --model all
+    """
+    output.emit(run(request))

@@ -1,0 +1,38 @@
+"""The model that a request names."""
+
+import re
+from typing import Annotated
+
+from polystrain.errors import choose
+from polystrain.jobs.requests.settings import Setting
+from polystrain.mechanics.models import MODELS
+from polystrain.polycrystal.naming import Solutions
+from polystrain.polycrystal.sample import Polycrystal
+
+DEFAULT_MODEL = "virtual-medium"
+
+
+def _model_name(text: str, _flag: str) -> str:
+    if re.search("kr(?:oe|ö|o)ner", text.casefold()):
+        return "self-consistent"
+    return choose(text, [*MODELS, "all"], "model")
+
+
+Model = Annotated[
+    str,
+    Setting(
+        "NAME",
+        "virtual-medium, self-consistent (Kröner), voigt, reuss or hill; all compares them.",
+        _model_name,
+    ),
+]
+
+
+def chosen_models(model: str) -> list[str]:
+    """The models that a name stands for: one, or all."""
+    return list(MODELS) if model == "all" else [model]
+
+
+def solve_each(sample: Polycrystal, model: str) -> Solutions:
+    """The sample, solved by each of the `chosen_models`."""
+    return {name: sample.solve(name) for name in chosen_models(model)}

@@ -1,0 +1,76 @@
+"""A report as one HTML file that needs no other and prints, and as a cell of a notebook."""
+
+import base64
+import hashlib
+import io
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from polystrain.provenance import Input, Provenance
+from polystrain.report.report import PAGE_ROWS, Draw, Report
+from polystrain.version import __version__
+
+_CELL_ROWS = 20
+
+
+def to_page(report: Report, record: Provenance) -> str:
+    """The page, with the warnings and the input files of the `record`."""
+    page = report.page
+    shown = {table.key: table for table in report.for_the_eye}
+    main, *others = (table for table in report.for_the_eye if table.key not in page.appendix)
+    return _render(
+        "page.html",
+        title=page.title,
+        version=__version__,
+        date=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
+        facts=report.fact_lines(),
+        main=main,
+        others=others,
+        appendix=[shown[key] if key in shown else report.table(key) for key in page.appendix],
+        max_rows=PAGE_ROWS,
+        remedy="--output writes them all",
+        figures=[(caption, _data_uri(draw)) for caption, draw in page.figures],
+        inputs=[(str(each.name), _sha256(each)) for each in record.inputs],
+        warnings=record.warnings,
+        assumptions=page.assumptions,
+    )
+
+
+def to_cell(report: Report, warnings: Sequence[str]) -> str:
+    """The warnings, the tables and the facts, in the notebook's own style."""
+    return _render(
+        "cell.html",
+        facts=report.fact_lines(),
+        tables=report.for_the_eye,
+        max_rows=_CELL_ROWS,
+        remedy="frame() gives them all",
+        warnings=warnings,
+    )
+
+
+def _render(template: str, **values: Any) -> str:
+    environment = Environment(
+        loader=PackageLoader("polystrain.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    return environment.get_template(template).render(zip=zip, **values)
+
+
+def _data_uri(draw: Draw) -> str:
+    picture = io.BytesIO()
+    draw().savefig(picture, format="svg", dpi=150)
+    return "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
+
+
+def _sha256(file: Input) -> str:
+    if not file.is_unchanged:
+        return "none: the file has changed or gone since it was read"
+    if not file.place.is_file():
+        return "none: it is not an ordinary file"
+    with file.place.open("rb") as opened:
+        return hashlib.file_digest(opened, "sha256").hexdigest()
