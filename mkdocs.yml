@@ -32,6 +32,7 @@ nav:
   - Guide:
       - conventions.md
       - samples.md
+      - notebooks.md
       - which-model.md
       - stress.md
       - constants.md

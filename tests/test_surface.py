@@ -70,24 +70,18 @@ def members(name, kind):
 
 
 def python_surface():
-    from polystrain.fitting.stress.sin2psi import Sin2Psi
-    from polystrain.mechanics.bounds import Bounds
-    from polystrain.polycrystal.fields import Field, Means
-    from polystrain.polycrystal.full_field.peaks import SampledPeak
-    from polystrain.texture.averages import Conductivities
-
-    made_for_the_user = ps.Solution, ps.Distribution, ps.StressFit, ps.ConstantsFit, ps.FullField
+    parts = ps.Bounds, ps.Conductivities, ps.Field, ps.Means, ps.SampledPeak, ps.Sin2Psi
+    results = ps.Solution, ps.Distribution, ps.StressFit, ps.ConstantsFit, ps.FullField, ps.Summary
+    made_for_the_user = *parts, *results, ps.EbsdMap, ps.MapPhase, ps.Peak
     for name in ps.__all__:
         yield name
         value = getattr(ps, name)
         if inspect.isfunction(value):
             yield from parameters(name, value)
         elif inspect.isclass(value) and not issubclass(value, Exception):
-            yield from members(name, value)
-            if value not in (*made_for_the_user, ps.EbsdMap):
+            yield from members(f"result {name}" if value in parts else name, value)
+            if value not in made_for_the_user:
                 yield from parameters(name, value.__init__)
-    for result in (Bounds, Conductivities, Field, Means, SampledPeak, Sin2Psi):
-        yield from members(f"result {result.__name__}", result)
 
 
 def options():

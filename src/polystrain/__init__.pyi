@@ -4,9 +4,10 @@ from .crystal.reflections import Reflection
 from .errors import ConvergenceError, InputError, PolystrainWarning
 from .fitting.constants.fit import ConstantsFit, fit_constants
 from .fitting.measured_decs import MeasuredDECs
-from .fitting.measurements import Measurements
+from .fitting.measurements import Measurements, Peak
 from .fitting.stress.fit import fit_stress
 from .fitting.stress.result import StressFit
+from .fitting.stress.sin2psi import Sin2Psi
 from .io.crystals.library import material, materials
 from .io.crystals.read import read_crystal
 from .io.fields.voxel_map import read_voxel_map
@@ -14,9 +15,10 @@ from .io.fields.vtk import write_vtk
 from .io.measurements.diffraction_constants import read_decs
 from .io.measurements.read import read_measurements
 from .io.samples.sample_file import read_sample, write_crystal
-from .io.textures.ebsd.map import EbsdMap
+from .io.textures.ebsd.map import EbsdMap, MapPhase
 from .io.textures.read import read_ebsd, read_texture
-from .mechanics.bounds import hashin_shtrikman
+from .jobs.summary import Summary, summarise
+from .mechanics.bounds import Bounds, hashin_shtrikman
 from .mechanics.ellipsoid import Ellipsoid
 from .mechanics.eshelby import eshelby_tensor, hill_tensor
 from .mechanics.models import MODELS
@@ -30,36 +32,47 @@ from .plots.stress.fit import plot_stress
 from .plots.young_modulus import plot_young_modulus
 from .polycrystal.dec import DEC
 from .polycrystal.distribution import Distribution
+from .polycrystal.fields import Field, Means
 from .polycrystal.full_field.field import FullField, full_field
+from .polycrystal.full_field.peaks import SampledPeak
 from .polycrystal.full_field.voxel_map import VoxelMap
 from .polycrystal.sample import Polycrystal, Solution
 from .tensors.directions import direction
 from .tensors.stiffness import Stiffness
-from .texture.averages import conductivity_means, orientation_average, power_mean
+from .texture.averages import Conductivities, conductivity_means, orientation_average, power_mean
 from .texture.texture import Texture
 from .version import __version__
 
 __all__ = [
     "DEC",
     "MODELS",
+    "Bounds",
+    "Conductivities",
     "ConstantsFit",
     "ConvergenceError",
     "Crystal",
     "Distribution",
     "EbsdMap",
     "Ellipsoid",
+    "Field",
     "FullField",
     "InputError",
     "Lattice",
+    "MapPhase",
+    "Means",
     "MeasuredDECs",
     "Measurements",
+    "Peak",
     "Phase",
     "Polycrystal",
     "PolystrainWarning",
     "Reflection",
+    "SampledPeak",
+    "Sin2Psi",
     "Solution",
     "Stiffness",
     "StressFit",
+    "Summary",
     "Texture",
     "VoxelMap",
     "__version__",
@@ -90,6 +103,7 @@ __all__ = [
     "read_sample",
     "read_texture",
     "read_voxel_map",
+    "summarise",
     "write_crystal",
     "write_vtk",
 ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 Miller: TypeAlias = tuple[int, ...]
 ReflectionLike: TypeAlias = "Reflection | ArrayLike"
+#: One reflection or several; see `distinct_reflections`.
+ReflectionsLike: TypeAlias = "ReflectionLike | Iterable[ReflectionLike]"
 
 # Spacings closer than this, relatively, coincide by the cell's metric and not by accident.
 _SAME_SPACING = 1e-7

@@ -202,9 +202,9 @@ def _by_singular_values(
 ) -> tuple[Array, Array, Array, NDArray[np.intp]]:
     """Parameters, covariance, null space and rank, of problems of any rank."""
     # The rank is judged without the weights: a wide error bar makes a wide result, not none.
-    present = design * (weights > 0)[..., None]
+    present = np.where((weights > 0)[..., None], design, 0)
     _, s, vt = np.linalg.svd(present, full_matrices=False)
-    seen = vt * (s > RANK_TOLERANCE * s[:, :1])[..., None]
+    seen = np.where((s > RANK_TOLERANCE * s[:, :1])[..., None], vt, 0)
     root = np.sqrt(weights)
     u, s, vt = np.linalg.svd(root[..., None] * (present @ seen.mT) @ seen, full_matrices=False)
     kept = s**2 > _ROUND_OFF * s[:, :1] ** 2

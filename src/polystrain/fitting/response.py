@@ -154,8 +154,7 @@ def _phases(sample: Polycrystal, peaks: tuple[Peak, ...]) -> list[int]:
     if any(peak.hkl is None for peak in peaks):
         raise InputError(
             "The measurements name no reflection, and the stress factors depend on it. "
-            "Give --hkl 211 (in Python hkl=, or values={'hkl': '211'} for a file), or your own "
-            "diffraction constants."
+            "Give --hkl 211 (hkl= in Python), or your own diffraction constants."
         )
     if len(sample.phases) > 1:
         return [phase_index(sample, peak.phase) for peak in peaks]

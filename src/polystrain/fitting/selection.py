@@ -17,7 +17,9 @@ def select_peaks(
     Rows that name no reflection or no phase are taken to have the one that is given.
     """
     if len(reflections) > 1 and data.peaks[0].hkl is None:
-        raise InputError("The table names no reflections, so --hkl must name the one measured.")
+        raise InputError(
+            "The table names no reflections, so --hkl must name the one measured (hkl= in Python)."
+        )
     peaks = [
         Peak(peak.hkl or next(iter(reflections), None), phase if peak.phase is None else peak.phase)
         for peak in data.peaks

@@ -28,9 +28,21 @@ _SNIFFED = 4096
 _SEPARATOR = re.compile(r"""[\s;|"'\[\]()]+""")
 
 
+class FrameName(str):
+    """Stands for the path of a DataFrame, which has rows from 0 and its labels before them."""
+
+    __slots__ = ()
+
+
+def line_word(path: PathLike) -> str:
+    """What a message calls the lines of a source."""
+    return "row" if isinstance(path, FrameName) else "line"
+
+
 def file_error(path: PathLike, line: int | None, message: str) -> InputError:
-    """An error that names the file and, where there is one, the line (counted from 1)."""
-    return InputError(f"{path}: {message}" if line is None else f"{path}, line {line}: {message}")
+    """An error that names the file and, where there is one, the line."""
+    where = "" if line is None or line < 0 else f", {line_word(path)} {line}"
+    return InputError(f"{path}{where}: {message}")
 
 
 def read_bytes(path: PathLike) -> bytes:

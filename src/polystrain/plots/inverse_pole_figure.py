@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from polystrain.plots.drawing.arguments import solutions_of
 from polystrain.plots.drawing.canvas import Place, chosen_place
-from polystrain.plots.drawing.projection import SECTORS, Sector, SectorMap, map_figure
+from polystrain.plots.drawing.projection import SECTORS, Sector, SectorMap, projection_figure
 from polystrain.plots.drawing.units import axis_label, plot_scale
 from polystrain.polycrystal.naming import Solutions, phase_name
 from polystrain.polycrystal.quantity import Quantity
@@ -66,4 +66,4 @@ def inverse_pole_figure(
             name = f"{phase_name(solution.sample, phase)}, {model}"
             maps.append(SectorMap(name, sector, grid, scale * values))
     title = f"By the crystal direction along {direction_name(quantity.direction)} (stereographic)"
-    return map_figure(maps, axis_label(quantity), title, place=place)
+    return projection_figure(maps, axis_label(quantity), title, place=place)

@@ -9,7 +9,7 @@ from polystrain.arrays import Array
 from polystrain.crystal.reflections import ReflectionLike
 from polystrain.plots.drawing.arguments import peaks_of, solutions_of
 from polystrain.plots.drawing.canvas import Place, chosen_place
-from polystrain.plots.drawing.projection import HEMISPHERE, SectorMap, map_figure
+from polystrain.plots.drawing.projection import HEMISPHERE, SectorMap, projection_figure
 from polystrain.plots.drawing.style import MICROSTRAIN
 from polystrain.polycrystal.naming import SamplePeak, Solutions, peak_name
 from polystrain.polycrystal.sample import Polycrystal, Solution
@@ -90,4 +90,4 @@ def _figure(
     grid = HEMISPHERE.directions(_STEP)
     drawn = [SectorMap(name, HEMISPHERE, grid, values) for name, values in maps.items()]
     title = f"Stereographic, z at the centre{remark}"
-    return map_figure(drawn, label, title, shared=shared, place=place)
+    return projection_figure(drawn, label, title, shared=shared, place=place)

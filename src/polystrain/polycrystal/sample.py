@@ -31,7 +31,7 @@ from polystrain.tensors import mandel
 from polystrain.tensors.loads import LoadLike
 from polystrain.tensors.rotations import RotationLike, as_quaternions
 from polystrain.tensors.stiffness import Stiffness
-from polystrain.texture.texture import Texture
+from polystrain.texture.texture import Texture, common_class
 
 PhaseLike: TypeAlias = int | str | None
 
@@ -337,6 +337,8 @@ class Solution:
         self, quantity: in_grains.Quantity, rotations: RotationLike, phase: PhaseLike, load: Loading
     ) -> Array:
         index, applied = phase_index(self.sample, phase), Load.on(self._field, load)
+        if isinstance(rotations, Texture):
+            common_class(rotations, self.sample.phases[index].crystal)
         return in_grains.tensors(quantity, self._field, index, as_quaternions(rotations), applied)
 
     def __repr__(self) -> str:

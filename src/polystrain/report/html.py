@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from polystrain.provenance import Input, Provenance
 from polystrain.report.report import PAGE_ROWS, Draw, Report
+from polystrain.report.tables import Remedy, by_option
 from polystrain.version import __version__
 
 _CELL_ROWS = 20
@@ -31,7 +32,7 @@ def to_page(report: Report, record: Provenance) -> str:
         others=others,
         appendix=[shown[key] if key in shown else report.table(key) for key in page.appendix],
         max_rows=PAGE_ROWS,
-        remedy="--output writes them all",
+        remedy=by_option,
         figures=[(caption, _data_uri(draw)) for caption, draw in page.figures],
         inputs=[(str(each.name), _sha256(each)) for each in record.inputs],
         warnings=record.warnings,
@@ -39,14 +40,14 @@ def to_page(report: Report, record: Provenance) -> str:
     )
 
 
-def to_cell(report: Report, warnings: Sequence[str]) -> str:
+def to_cell(report: Report, warnings: Sequence[str], remedy: Remedy) -> str:
     """The warnings, the tables and the facts, in the notebook's own style."""
     return _render(
         "cell.html",
         facts=report.fact_lines(),
         tables=report.for_the_eye,
         max_rows=_CELL_ROWS,
-        remedy="frame() gives them all",
+        remedy=remedy,
         warnings=warnings,
     )
 

@@ -14,10 +14,7 @@ def to_json(report: Report, warnings: Sequence[str]) -> str:
     for table in report.tables:
         keys = [column.key for column in table.columns]
         document[table.key] = [dict(zip(keys, row, strict=True)) for row in table.rows()]
-    document["units"] = {
-        table.key: {column.key: column.file_unit for column in table.columns if column.file_unit}
-        for table in report.tables
-    }
+    document["units"] = {table.key: table.units for table in report.tables}
     document["notes"] = report.notes()
     document["warnings"] = list(warnings)
     return json.dumps(document, indent=2, allow_nan=False) + "\n"

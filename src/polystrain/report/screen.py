@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import TextIO
 
 from polystrain.report.report import Report
-from polystrain.report.tables import STRAIN, Column, Table, plain
+from polystrain.report.tables import STRAIN, Column, Remedy, Table, by_option, plain
 
 #: The name of a codec error handler that spells out what an encoding lacks.
 SPELL_OUT = "polystrain.spell-out"
@@ -31,14 +31,14 @@ _SPELLINGS = {
 }
 
 
-def render(report: Report, stream: TextIO) -> str:
+def render(report: Report, stream: TextIO, remedy: Remedy = by_option) -> str:
     """The text of `report`, in the width and the encoding that `stream` can show."""
     width = shutil.get_terminal_size().columns if stream.isatty() else _UNLIMITED
     page, facts = _Page(width, stream.encoding), report.fact_lines()
     margin = max((len(name) + 2 for name, _ in facts), default=0)
     lines = [line for name, fact in facts for line in page.paragraph(fact, name.ljust(margin))]
     for table in report.for_the_eye:
-        lines += ["", *page.table(table)]
+        lines += ["", *page.table(table, remedy)]
     return "".join(f"{line.rstrip()}\n" for line in lines).lstrip("\n")
 
 
@@ -65,7 +65,7 @@ class _Page:
             break_on_hyphens=False,
         )
 
-    def table(self, table: Table) -> list[str]:
+    def table(self, table: Table, remedy: Remedy) -> list[str]:
         head = 2 if any(column.unit for column in table.columns) else 1
         columns = [self._padded(column, head) for column in _legible(table.columns)]
         lines = self.paragraph(table.title)
@@ -77,8 +77,7 @@ class _Page:
             if number:
                 lines.append("")
             lines += [*rows[:head], rule, *rows[head:]]
-        cut = [f"These are {MAX_ROWS} of {len(table)} rows; --output writes them all."]
-        notes = [*cut, *table.notes] if len(table) > MAX_ROWS else table.notes
+        notes = table.notes_within(MAX_ROWS, remedy)
         return lines + [line for note in notes for line in self.paragraph(note)]
 
     def _padded(self, column: Column, head: int) -> list[str]:

@@ -1,7 +1,7 @@
 """Results as tables with units, before they take a form on a screen or in a file."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -76,13 +76,17 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of equal length. The first `index` of them tell the rows apart."""
+    """Columns of equal length. The first `index` of them tell the rows apart.
+
+    A table for the eye may have `omitted` some rows of the one with the same key.
+    """
 
     key: str
     title: str
     columns: Sequence[Column]
     notes: Sequence[str] = ()
     index: int = 1
+    omitted: int = 0
 
     def __post_init__(self) -> None:
         if len({len(column.values) for column in self.columns}) != 1:
@@ -93,6 +97,11 @@ class Table:
 
     def __getitem__(self, key: str) -> Column:
         return {column.key: column for column in self.columns}[key]
+
+    @property
+    def units(self) -> dict[str, str]:
+        """By key, those that the values have. Pure numbers, and so strains, have none."""
+        return {column.key: column.file_unit for column in self.columns if column.file_unit}
 
     def only(self, *keys: str) -> "Table":
         """The columns that tell the rows apart, and those of `keys` that there are."""
@@ -125,9 +134,24 @@ class Table:
         """The first `count` rows."""
         return replace(self, columns=[replace(c, values=c.values[:count]) for c in self.columns])
 
+    def notes_within(self, most: int, remedy: "Remedy") -> list[str]:
+        """The notes beneath at most so many rows, led by one on those that are not shown."""
+        shown, whole = min(len(self), most), len(self) + self.omitted
+        cut = [f"These are {shown} of {whole} rows; {remedy(self)}."] if shown < whole else []
+        return [*cut, *self.notes]
+
     def rows(self) -> list[tuple[Any, ...]]:
         """The values, a row at a time, as plain Python objects."""
         return list(zip(*(plain(column.values) for column in self.columns), strict=True))
+
+
+#: Says how to get all the rows of a table.
+Remedy = Callable[[Table], str]
+
+
+def by_option(table: Table) -> str:
+    """The remedy on the command line."""
+    return f"--table {table.key} gives them all" if table.omitted else "--output writes them all"
 
 
 def stacked(blocks: Iterable[Sequence[Column]]) -> list[Column]:

@@ -16,7 +16,7 @@ from polystrain.errors import InputError
 if TYPE_CHECKING:
     from scipy.spatial.transform import Rotation
 
-#: A SciPy `Rotation`, an orix or DAMASK orientation, or rotation matrices.
+#: A SciPy `Rotation`, an orix or DAMASK orientation, matrices, or a `Texture` that lists grains.
 RotationLike: TypeAlias = Any
 
 IDENTITY = frozen(np.array([0.0, 0.0, 0.0, 1.0]))
@@ -37,6 +37,8 @@ QUADRATIC_FORM = frozen(_quadratic_form())
 
 def as_quaternions(rotations: RotationLike) -> Array:
     """A new array of quaternions, of shape (..., 4), from any accepted kind of orientation."""
+    if hasattr(rotations, "pole_density"):  # a Texture, which this layer cannot import
+        rotations = rotations.rotations
     packages = {kind.__module__.partition(".")[0] for kind in type(rotations).__mro__}
     if "orix" in packages and isinstance(getattr(rotations, "symmetry", None), tuple):
         raise InputError("An orix Misorientation relates two crystals; give an Orientation.")

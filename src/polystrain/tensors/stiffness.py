@@ -11,7 +11,7 @@ from polystrain.arrays import Array, common_shape, finite, frozen, unit_vectors
 from polystrain.errors import InputError, warn
 from polystrain.provenance import remembering
 from polystrain.tensors import mandel, spectral
-from polystrain.tensors.loads import load_tensor
+from polystrain.tensors.loads import LoadLike, load_tensor
 from polystrain.tensors.rotations import RotationLike, as_quaternion
 
 # The largest constant, in GPa. Diamond has 1080, and the softest molecular crystals about 1.
@@ -150,11 +150,11 @@ class Stiffness:
         along, side = map(mandel.dyad, _perpendicular(direction, across))
         return -self._yielding(side, along) / self._yielding(along, along)
 
-    def stress(self, strain: ArrayLike) -> Array:
+    def stress(self, strain: LoadLike) -> Array:
         """Hooke's law: the 3x3 stress in MPa for a strain tensor."""
         return mandel.to_tensor(1e3 * mandel.to_vector(load_tensor(strain, "strain")) @ self.mandel)
 
-    def strain(self, stress: ArrayLike) -> Array:
+    def strain(self, stress: LoadLike) -> Array:
         """Hooke's law: the 3x3 strain for a stress tensor in MPa."""
         vector = mandel.to_vector(load_tensor(stress, "stress"))
         return mandel.to_tensor(1e-3 * vector @ spectral.inverse(self.mandel))

@@ -49,7 +49,8 @@ class Texture:
     Parameters
     ----------
     rotations
-        The grains' orientations: a SciPy `Rotation`, an orix or DAMASK object, or matrices.
+        The grains' orientations: a SciPy `Rotation`, an orix or DAMASK object, matrices, or a
+        texture that lists grains, whose weights and symmetry are then the defaults.
     weights
         Their volumes, in any unit. By default they are equal.
     symmetry
@@ -76,6 +77,9 @@ class Texture:
         half_width: float = HALF_WIDTH,
         description: str = "",
     ) -> None:
+        if isinstance(rotations, Texture):
+            weights = rotations.weights if weights is None else weights
+            symmetry = symmetry or rotations.symmetry
         symmetry = symmetry or _foreign_symmetry(rotations)
         _hold(self, turns.as_quaternions(rotations), weights, symmetry, half_width, description)
 

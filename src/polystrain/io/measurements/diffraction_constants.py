@@ -12,13 +12,13 @@ from polystrain.io.measurements.overlooked import unused_options
 from polystrain.io.measurements.quantities.peaks import read_phases, read_reflections
 from polystrain.io.measurements.quantities.values import with_errors
 from polystrain.io.measurements.reading import Options, Reading
-from polystrain.io.text import PathLike
+from polystrain.io.tables.read import Source
 from polystrain.provenance import remembering
 
 
 @remembering
 def read_decs(
-    path: PathLike,
+    path: Source,
     *,
     columns: Mapping[str, str | int | None] | None = None,
     units: Mapping[str, str] | None = None,
@@ -88,7 +88,7 @@ def constants_in(reading: Reading) -> MeasuredDECs:
             line = reading.table.lines[int(np.argmax(missing))]
             reading.doubt(
                 f"Skipped {missing.sum()} values of {column.name!r} that are blank or have no "
-                f"error, the first on line {line}."
+                f"error, the first on {reading.table.place(line)}."
             )
     unused_options(reading)
     notes = reading.finish(int(keep.sum()), reading.rows)

@@ -93,7 +93,7 @@ def _large_strains(reading: Reading, measured: Column, rows: Rows) -> None:
         row = sizes.argmax()
         reading.doubt(
             f"{count} of {len(sizes)} strains are too large to be elastic, up to "
-            f"{100 * strains[row]:.3g} % on line {rows['lines'][row]}. {remedy}"
+            f"{100 * strains[row]:.3g} % on {reading.table.place(rows['lines'][row])}. {remedy}"
         )
 
 

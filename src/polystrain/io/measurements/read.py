@@ -1,32 +1,38 @@
 """Measurements from a table."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
+from polystrain.crystal.reflections import ReflectionsLike, distinct_reflections
 from polystrain.fitting.measurements import Measurements
+from polystrain.fitting.selection import select_peaks
 from polystrain.io.measurements.long_table import read_rows
 from polystrain.io.measurements.measured_columns import measured_columns
 from polystrain.io.measurements.overlooked import look_over, unused_options
 from polystrain.io.measurements.reading import Options, Reading
 from polystrain.io.measurements.stress_free import with_stress_free
-from polystrain.io.text import PathLike
+from polystrain.io.tables.read import Source
 from polystrain.provenance import remembering
 
 
 @remembering
 def read_measurements(
-    path: PathLike,
+    path: Source,
     *,
+    hkl: ReflectionsLike | None = None,
+    phase: int | str | None = None,
     columns: Mapping[str, str | int | None] | None = None,
     units: Mapping[str, str] | None = None,
     values: Mapping[str, str | float] | None = None,
     wavelength: str | float | None = None,
-    d0_file: PathLike | None = None,
+    d0_file: Source | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Measurements:
-    """Peak positions or lattice strains from a table: CSV, TSV, aligned text or xlsx.
+    """Peak positions or lattice strains from a table: CSV, TSV, aligned text, xlsx, a DataFrame.
 
     Columns are found by their names, and units in the header are honoured. Rows that cannot be
     used are left out with a warning. What is ambiguous raises an `InputError` that names the
@@ -35,7 +41,11 @@ def read_measurements(
     Parameters
     ----------
     path
-        The file.
+        The file, or a pandas DataFrame. Its index counts as its first columns, unless that only
+        numbers the rows. Messages count its rows from 0, as ``iloc`` does.
+    hkl, phase
+        The reflection and the phase that were measured, if the table does not name them. If it
+        does, the rows to keep: `hkl` may then be a list.
     columns
         The column of a quantity, by name or by number from 1, such as ``{"psi": "chi"}``. A word
         that several names share stands for all of them. None leaves a quantity out.
@@ -46,8 +56,8 @@ def read_measurements(
     wavelength
         For a table of 2θ: the wavelength in Å, or an anode such as "Cr" for its Kα1 line.
     d0_file
-        A scan of a stress-free sample, read in the same way. It gives d0 and its error for each
-        reflection, and for each point if it has the same points.
+        A scan of a stress-free sample, as a file or a DataFrame that is read in the same way. It
+        gives d0 and its error for each reflection, and for each point if it has the same points.
     sheet
         The sheet of a workbook.
     decimal
@@ -63,7 +73,9 @@ def read_measurements(
     options = Options(
         columns or {}, units or {}, values or {}, wavelength, d0_file, sheet, decimal, encoding
     )
-    return measurements_in(Reading(path, options))
+    reflections = [] if hkl is None else distinct_reflections(hkl)
+    data = measurements_in(Reading(path, options))
+    return select_peaks(data, reflections, phase) if reflections or phase is not None else data
 
 
 def measurements_in(reading: Reading) -> Measurements:

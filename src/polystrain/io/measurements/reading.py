@@ -19,10 +19,10 @@ from polystrain.io.measurements.header.headings import known_names
 from polystrain.io.measurements.header.remarks import remarked_columns
 from polystrain.io.measurements.header.words import Words
 from polystrain.io.tables.numbers import decimal_marks
-from polystrain.io.tables.read import read_table
+from polystrain.io.tables.read import Source, read_table
 from polystrain.io.tables.row_kinds import carried
 from polystrain.io.tables.units import FACTORS, factor, is_stated
-from polystrain.io.text import PathLike, file_error
+from polystrain.io.text import file_error, line_word
 
 # What else a title mentions once, such as a d0 or a stress, is not always meant for the fit.
 _FROM_A_TITLE = ("phi", "hkl", "wavelength", "two_theta", "energy")
@@ -38,14 +38,16 @@ class Options:
     units: Mapping[str, str] = field(default_factory=dict)
     values: Mapping[str, str | float] = field(default_factory=dict)
     wavelength: str | float | None = None
-    d0_file: PathLike | None = None
+    d0_file: "Source | None" = None
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None
 
 
 class Reading:
-    """The columns of a file, and a record of what was used, assumed and skipped.
+    """The columns of a table, and a record of what was used, assumed and skipped.
+
+    A stress-free scan `is_reference`: it need not have every column that the options name.
 
     Attributes
     ----------
@@ -61,15 +63,16 @@ class Reading:
         For each sample axis that a word such as "hoop" was taken for, that word.
     """
 
-    def __init__(self, path: PathLike, options: Options, *, strict: bool = True) -> None:
+    def __init__(self, source: Source, options: Options, *, is_reference: bool = False) -> None:
         aliases = mapping.aliases_of(options.columns)
         self._units = {mapping.quantity_named(key).key: str(u) for key, u in options.units.items()}
         self.decimal = options.decimal and _decimal_mark(options.decimal)
         self.table = table = read_table(
-            path,
+            source,
             lambda names: known_names(names, aliases),
             sheet=options.sheet,
             encoding=options.encoding,
+            frame_name="DataFrame of d0" if is_reference else "DataFrame",
         )
         self.options, self.rows = options, len(table.lines)
         self.notes, self._doubts = dict.fromkeys(table.notes), dict[str, None]()
@@ -83,7 +86,7 @@ class Reading:
         if options.wavelength is not None:
             wavelength(options.wavelength)
             given["wavelength"] = options.wavelength
-        own = mapping.file_columns(table, options.columns, strict=strict)
+        own = mapping.file_columns(table, options.columns, strict=not is_reference)
         self.blank = [column for column in own if not any(column.cells)]
         own = [column for column in own if column not in self.blank]
         made = mapping.given_columns(given, self.rows) + mapping.angle_columns(own, self.rows)
@@ -161,7 +164,8 @@ class Reading:
         is_given = column.index is None and column.is_chosen
         shown = column.cells[0] if is_given else repr(column.name)
         if column.name in self._remark_lines:
-            shown = f"{listed(column.distinct, 3)} from line {self._remark_lines[column.name][0]}"
+            place = self.table.place(self._remark_lines[column.name][0])
+            shown = f"{listed(column.distinct, 3)} from {place}"
         is_news = unit and unit != column.heading.unit and column.cells[0][-1:] in "0123456789"
         self._shown.setdefault(column.identity, f"{shown} in {unit}" if is_news else shown)
         self.used.setdefault(column.identity, quantity or key)
@@ -220,7 +224,7 @@ class Reading:
     def finish(self, kept: int, offered: int) -> list[str]:
         """Issue the warnings and return the notes, once `kept` of `offered` values are left."""
         reasons = [
-            f"{reason}{' in ' if names else ''}{listed([*names], 2)} ({_lines(sorted(lines))})"
+            f"{reason}{' in ' if names else ''}{listed([*names], 2)} ({self._lines(sorted(lines))})"
             for reason, (names, lines) in self._skipped.items()
         ]
         if not kept:
@@ -228,7 +232,7 @@ class Reading:
         understood = {line for name in self.used for line in self._remark_lines.get(name, ())}
         aside = {n: reason for n, reason in self.table.skipped.items() if n not in understood}
         for reason in list(dict.fromkeys(aside.values()))[:_SHOWN]:
-            reasons.append(f"{reason} ({_lines([n for n in aside if aside[n] == reason])})")
+            reasons.append(f"{reason} ({self._lines([n for n in aside if aside[n] == reason])})")
         skipped = offered - kept + len(aside)
         what = "values" if offered > self.rows else "rows"
         if skipped:
@@ -240,6 +244,9 @@ class Reading:
         title = [repr(shorten(t, 200, placeholder="…")) for t in title if any(map(str.isalpha, t))]
         above = [f"Above the table: {listed(title, _SHOWN, width=None)}."] if title else []
         return [read, *self.notes, *above]
+
+    def _lines(self, lines: Sequence[int]) -> str:
+        return f"{plural(line_word(self.table.path), len(lines))} {listed(lines, _SHOWN)}"
 
     def _warn(self, text: str) -> None:
         warn(f"{self.table.path}: {text}")
@@ -262,7 +269,3 @@ def _is_plain(column: Column) -> bool:
     """Whether a name has no unknown remark in brackets, as ``d (calc)`` has."""
     unit = column.heading.unit
     return not column.heading.is_doubtful and any(factor(unit, kind) for kind in FACTORS)
-
-
-def _lines(lines: Sequence[int]) -> str:
-    return f"{plural('line', len(lines))} {listed(lines, _SHOWN)}"

@@ -11,25 +11,26 @@ from polystrain.io.measurements.header.vocabulary import MEASURED, STRESS_FREE
 from polystrain.io.measurements.long_table import Rows, read_rows
 from polystrain.io.measurements.measured_columns import measured_columns
 from polystrain.io.measurements.reading import Reading
-from polystrain.io.text import PathLike
+from polystrain.io.tables.read import Source
 
 
 def with_stress_free(
-    path: PathLike, scan: Reading, rows: Rows, position: Rows
+    source: Source, scan: Reading, rows: Rows, position: Rows
 ) -> tuple[Rows, Rows]:
-    """The rows of a scan with their d0 from a file, less those for which that has none."""
-    d0, d0_error = _read(path, scan, rows, position)
+    """The rows of a scan with their d0 from another, less those for which that has none."""
+    reference = Reading(source, replace(scan.options, sheet=None), is_reference=True)
+    d0, d0_error = _read(reference, scan, rows, position)
     found = np.isfinite(d0)
     if not found.all():
         peaks = listed(list(np.unique(rows["hkl"][~found])), 10) if "hkl" in rows else "them"
-        scan.record_skipped(rows["lines"][~found].tolist(), f"{path} has no d0 for {peaks}")
+        reason = f"{reference.table.path} has no d0 for {peaks}"
+        scan.record_skipped(rows["lines"][~found].tolist(), reason)
     rows = {**rows, "d0": d0, "d0_error": d0_error}
     return {k: v[found] for k, v in rows.items()}, {k: v[found] for k, v in position.items()}
 
 
-def _read(path: PathLike, scan: Reading, rows: Rows, position: Rows) -> tuple[Array, Array]:
-    """For each of the `rows` of a scan, d0 and its error; NaN where the file has no such peak."""
-    reading = Reading(path, replace(scan.options, sheet=None), strict=False)
+def _read(reading: Reading, scan: Reading, rows: Rows, position: Rows) -> tuple[Array, Array]:
+    """For each of the `rows` of a scan, d0 and its error; NaN where `reading` has no such peak."""
     references = [column for column in reading.all(*STRESS_FREE) if not column.label]
     has_own = any(not c.label or c.is_chosen for c in reading.all(*MEASURED) if c.index is not None)
     columns = references[:1] if references and not has_own else measured_columns(reading)
@@ -50,7 +51,8 @@ def _read(path: PathLike, scan: Reading, rows: Rows, position: Rows) -> tuple[Ar
         errors = own["error"][members] if "error" in own else None
         means[group[members[0]]] = consensus(own["d"][members], errors)
     by = f" with the same {' and '.join(keys)}" if keys else ""
-    scan.note(f"d0 is the mean of the rows of {path}{by}, over all directions. {notes[0]}")
+    name = reading.table.path
+    scan.note(f"d0 is the mean of the rows of {name}{by}, over all directions. {notes[0]}")
     d0, d0_error = means[group[count:]].T
     return d0, d0_error
 

@@ -32,7 +32,7 @@ _BLOCK = 256
 class Body:
     """What `Table` holds, gathered row by row. `short` are the lines with too few cells.
 
-    `delimiter` is None for a workbook, in which no cell can slip into another column.
+    `delimiter` is None for a workbook or a DataFrame, whose cells cannot slip into other columns.
     """
 
     def __init__(

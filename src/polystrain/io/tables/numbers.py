@@ -39,6 +39,18 @@ class Value(NamedTuple):
     unit: str = ""
 
 
+class Stored(str):
+    """The text of a number that was stored as one, so that 1.234 is not in doubt."""
+
+    __slots__ = ()
+
+
+def stored(value: object) -> str:
+    """The cell for a number that was never text."""
+    text = str(value).removesuffix(".0")
+    return Stored(text) if GROUPED["."].fullmatch(text) else text
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell holds a number, with either decimal mark."""
     if len(cell) > _LONGEST:

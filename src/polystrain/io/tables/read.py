@@ -1,11 +1,12 @@
-"""One tolerant reader for tables: CSV, TSV, aligned text and xlsx."""
+"""One tolerant reader for tables: CSV, TSV, aligned text, xlsx and DataFrames."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from polystrain.errors import InputError, choose, warn
 from polystrain.io.tables import aligned, delimited, workbook
@@ -13,7 +14,20 @@ from polystrain.io.tables.body import Body
 from polystrain.io.tables.layout import SEARCHED_ROWS, Layout, Score, find_layout
 from polystrain.io.tables.numbers import is_number
 from polystrain.io.tables.row_kinds import Row, count_numbers, uncommented
-from polystrain.io.text import PathLike, decode, file_error, is_unicode, read_bytes
+from polystrain.io.text import (
+    FrameName,
+    PathLike,
+    decode,
+    file_error,
+    is_unicode,
+    line_word,
+    read_bytes,
+)
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Source: TypeAlias = "PathLike | DataFrame"
 
 # After the Western one. These place ψ, θ, ε, Å or ° elsewhere, which the header then gives away.
 _CODE_PAGES = ("cp1253", "cp932", "gbk", "cp949", "mac-roman", "cp850")
@@ -29,7 +43,7 @@ class Table:
     names
         The header, with the units of a row beneath it; empty strings where there is none.
     lines
-        The line of the file, or the row of the sheet, on which each row stands.
+        The line of the file, or the row of the sheet or the DataFrame, on which each row stands.
     headers
         The line of the header, and those on which it is repeated.
     remarks
@@ -53,11 +67,43 @@ class Table:
         """The line of the header, if there is one."""
         return self.headers[0] if self.headers else None
 
+    def place(self, line: int) -> str:
+        """A line, as a message names it."""
+        return f"{line_word(self.path)} {line}"
+
 
 def read_table(
-    path: PathLike, score: Score, *, sheet: str | None = None, encoding: str | None = None
+    source: Source,
+    score: Score,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    frame_name: str = "DataFrame",
 ) -> Table:
-    """The table in a file. `score` counts the known names in a row, to tell header from title."""
+    """The table in a file, or in a DataFrame, which messages call `frame_name`.
+
+    `score` counts the known names in a row, to tell the header from a title.
+    """
+    if isinstance(source, str | os.PathLike):
+        return _from_file(source, score, sheet, encoding)
+    if sheet is not None:
+        raise InputError("A DataFrame has no sheets; leave out sheet=.")
+    return _from_frame(source, FrameName(frame_name), score)
+
+
+def _from_frame(source: "DataFrame", name: FrameName, score: Score) -> Table:
+    from polystrain.io.tables import frame
+
+    rows = frame.read_rows(source)
+    layout = find_layout(rows, score)
+    if layout is None or rows[-1][0] < 0:
+        raise file_error(name, None, "There is no row of numbers here.")
+    if layout.header is None and rows[0][0] < 0:  # labels are never values, whatever they look like
+        layout = layout._replace(header=0, first=max(layout.first, 1))
+    return _table(Body(rows, layout, name, None, score))
+
+
+def _from_file(path: PathLike, score: Score, sheet: str | None, encoding: str | None) -> Table:
     content = read_bytes(path)
     if content.startswith(workbook.OLD_EXCEL):
         message = "This is an old or encrypted Excel file; save it as xlsx or CSV."

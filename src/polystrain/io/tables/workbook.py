@@ -6,7 +6,7 @@ import zipfile
 from typing import Any
 
 from polystrain.errors import InputError
-from polystrain.io.tables.numbers import GROUPED
+from polystrain.io.tables.numbers import stored
 from polystrain.io.tables.row_kinds import Row
 from polystrain.io.text import PathLike, file_error
 from polystrain.limits import MAX_FILE_BYTES
@@ -14,12 +14,6 @@ from polystrain.typed import plain
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LAST_ROW = 2**20  # of the file format
-
-
-class Stored(str):
-    """The text of a number that the workbook stores as one, so that 1.234 is not in doubt."""
-
-    __slots__ = ()
 
 
 def read_sheets(content: bytes, path: PathLike) -> dict[str, list[Row]]:
@@ -65,5 +59,4 @@ def _text(cell: Any) -> str:
         return plain(str(value)).strip().removesuffix(" 00:00:00")  # a date without a time
     if (cell.number_format or "").endswith(("0%", "#%")):
         return f"{100 * value!r}%"
-    text = repr(value).removesuffix(".0")
-    return Stored(text) if GROUPED["."].fullmatch(text) else text
+    return stored(value)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from numpy.typing import ArrayLike
 
 from polystrain.arrays import Array, unit_vectors
-from polystrain.crystal.reflections import distinct_reflections
+from polystrain.crystal.reflections import ReflectionsLike, distinct_reflections
 from polystrain.io.fields.voxel_map import read_voxel_map
 from polystrain.jobs.fullfield.report import comparison_report
 from polystrain.jobs.requests.directions import ScanOptions
@@ -90,7 +90,7 @@ def run(request: Request) -> Report:
 def field_report(
     solved: FullField,
     *,
-    hkl: Any = None,
+    hkl: "ReflectionsLike | None" = None,
     phase: int | str | None = None,
     directions: ArrayLike = rotations.Z,
     window: float = WINDOW,

@@ -179,8 +179,6 @@ def _many_points(fit: StressFit, main: Table) -> Table:
 
 
 def _shortened(table: Table) -> Table:
-    note = f"These are {_LONG_TABLE} of {len(table)} rows; --table {table.key} gives them all."
-    notes = [note, *table.notes] if len(table) > _LONG_TABLE else table.notes
-    short = replace(table.head(_LONG_TABLE), notes=notes)
+    short = replace(table.head(_LONG_TABLE), omitted=max(len(table) - _LONG_TABLE, 0))
     # Among the models, a column that is undetermined throughout has something to say.
     return short if table.key.startswith("model") else short.tidied("phase")

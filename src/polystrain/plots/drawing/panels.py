@@ -73,7 +73,6 @@ def panel_figure(
     if keys:
         across = min(len(keys), int(canvas.width / (0.7 + 0.08 * max(map(len, labels)))))
         canvas.legend("lower center", handles=keys, ncols=max(across, 1))
-    canvas.title("", wrap=True)
     return canvas.whole
 
 

@@ -71,7 +71,7 @@ class SectorMap(NamedTuple):
     values: Array
 
 
-def map_figure(
+def projection_figure(
     maps: Sequence[SectorMap], label: str, title: str, *, shared: bool = True, place: Place = None
 ) -> "Figure":
     """Maps side by side, with a `shared` colour scale or with one each."""

@@ -16,10 +16,9 @@ from polystrain.io.measurements.header.vocabulary import (
     STRESS_FREE,
 )
 from polystrain.io.measurements.header.words import split_name
-from polystrain.io.tables.numbers import is_number, parse_cell
+from polystrain.io.tables.numbers import Stored, is_number, parse_cell
 from polystrain.io.tables.read import Table
 from polystrain.io.tables.units import fold
-from polystrain.io.tables.workbook import Stored
 from polystrain.io.text import file_error
 
 Choices = Mapping[str, str | int | None]

@@ -94,5 +94,5 @@ def _column(table: Table, heading: Heading, by_line: dict[int, str]) -> Remarked
         values[0] = values[1]
     starts = [0, *(bisect(table.lines, line) for line in by_line), len(table.lines)]
     cells = np.repeat(np.array(values, dtype=object), np.diff(starts)).tolist()
-    name = f"{heading.key} on line {min(by_line)}"
+    name = f"{heading.key} on {table.place(min(by_line))}"
     return Remarked(Column(name, cells, heading), tuple(by_line))

@@ -8,9 +8,8 @@ from polystrain.arrays import Array
 from polystrain.errors import InputError
 from polystrain.io.measurements.header.column import Column, option
 from polystrain.io.measurements.reading import Reading
-from polystrain.io.tables.numbers import GROUPED, decimal_marks, parse_cell
+from polystrain.io.tables.numbers import GROUPED, Stored, decimal_marks, parse_cell
 from polystrain.io.tables.units import FACTORS, factor
-from polystrain.io.tables.workbook import Stored
 
 # The first of each kind is our own.
 _EXAMPLES = {

@@ -113,7 +113,7 @@ def _line_names(reading: Reading) -> Column:
     for column in reading.unused():
         if column.index == 0 and len(column.distinct) == reading.rows and "" not in column.distinct:
             return column.meaning(quantity="position")
-    return Column("line", [f"line {line}" for line in reading.table.lines], Heading("point"))
+    return Column("line", list(map(reading.table.place, reading.table.lines)), Heading("point"))
 
 
 def _is_counted(column: Column) -> bool:

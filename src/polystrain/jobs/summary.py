@@ -1,0 +1,159 @@
+"""The front for Python: what the command would say of a result."""
+
+from __future__ import annotations
+
+import inspect
+import io
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, TypedDict, Unpack
+
+from numpy.typing import ArrayLike
+
+from polystrain.crystal.reflections import ReflectionsLike
+from polystrain.errors import InputError
+from polystrain.fitting.constants.fit import ConstantsFit
+from polystrain.fitting.stress.result import StressFit
+from polystrain.io.text import PathLike
+from polystrain.jobs.fit.report import constants_report
+from polystrain.jobs.fullfield.job import field_report
+from polystrain.jobs.stress.report import stress_report
+from polystrain.plots.drawing.canvas import chosen_place
+from polystrain.polycrystal.full_field.field import FullField
+from polystrain.provenance import provenance_of, recording, remember
+from polystrain.report.report import Report
+from polystrain.report.save import TABLE_SUFFIXES, save
+from polystrain.report.screen import printable, render
+from polystrain.report.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure, SubFigure
+    from pandas import DataFrame
+
+#: What makes the report on each kind of result. Its keywords are the options that apply.
+_REPORTS: dict[type, Callable[..., Report]] = {
+    StressFit: stress_report,
+    ConstantsFit: constants_report,
+    FullField: field_report,
+}
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `summarise`."""
+
+    residuals: bool
+    models: bool
+    hkl: ReflectionsLike | None
+    phase: int | str | None
+    directions: ArrayLike
+    window: float
+    stiffness: bool
+
+
+class Summary:
+    """The tables, the facts and the warnings of a result. `summarise` makes it.
+
+    It prints as the command does, and shows itself in a notebook.
+    """
+
+    def __init__(self, report: Report) -> None:
+        self._report = report
+
+    @property
+    def tables(self) -> list[str]:
+        """The keys of the tables, which are those of the JSON. The main one is first."""
+        return self._report.keys
+
+    @property
+    def warnings(self) -> list[str]:
+        """All that were given on the way to the result, from the reading of its files on."""
+        return provenance_of(self._report).warnings
+
+    def frame(self, table: str | None = None) -> DataFrame:
+        """The main table, or that of this key, with the columns of the JSON rows.
+
+        Strains are pure numbers, and what is not known is NaN. The units of the other columns
+        are in ``attrs["units"]``, and the remarks beneath the table in ``attrs["notes"]``.
+        """
+        from polystrain.report.frame import to_frame
+
+        return to_frame(self._report.only(table).tables[0])
+
+    def plot(self, *, ax: Axes | None = None, figure: Figure | SubFigure | None = None) -> Figure:
+        """The command's plot: in a new figure, in your empty `figure`, or if one panel in `ax`."""
+        if self._report.figure is None:
+            raise InputError("This result has no plot.")
+        return self._report.figure(place=chosen_place(ax, figure))
+
+    def save(self, path: PathLike, *more: PathLike, table: str | None = None) -> None:
+        """Write one file or several, all of them or none. No input of the result is overwritten.
+
+        Parameters
+        ----------
+        path, *more
+            The suffix chooses the form: the report to print (.html), the main table (.csv, .tsv),
+            all tables (.xlsx, .json) or the plot (.png, .pdf, .svg). A fit of constants also
+            gives its crystal (.toml), and a full field its fields (.vti).
+        table
+            The key of the one table that the files of tables are to hold.
+        """
+        paths = [_as_path(each) for each in (path, *more)]
+        if table is not None and not any(p.suffix.lower() in TABLE_SUFFIXES for p in paths):
+            raise InputError(f"table= applies only to files of {', '.join(TABLE_SUFFIXES)}.")
+        save(self._report, paths, self._report.only(table))
+
+    def __repr__(self) -> str:
+        text = render(self._report, io.StringIO(), _by_frame)
+        return "\n".join(
+            [text, *(f"Warning: {printable(w, None)}" for w in self.warnings)]
+        ).rstrip()
+
+    def _repr_html_(self) -> str:
+        from polystrain.report.html import to_cell
+
+        return to_cell(self._report, self.warnings, _by_frame)
+
+
+def summarise(result: StressFit | ConstantsFit | FullField, **options: Unpack[Options]) -> Summary:
+    """What the command would say of a stress fit, a fit of constants or a full field.
+
+    Other Parameters
+    ----------------
+    residuals : bool
+        For a fit: show the table of every row too. ``frame("residuals")`` gives it in any case.
+    models : bool
+        For a stress fit: add the stress by every model, as ``--model all`` does.
+    hkl, phase
+        For a full field: the reflections, by default the first eight of each phase.
+    directions : array_like, shape (..., 3)
+        For a full field: the scattering vectors, by default z.
+    window : float
+        For a full field: grains diffract within this angle, in degrees.
+    stiffness : bool
+        For a full field: False leaves out the effective stiffness, which takes six more solves.
+    """
+    kind = type(result).__name__
+    make = next((make for each, make in _REPORTS.items() if isinstance(result, each)), None)
+    if make is None:
+        kinds = ", ".join(each.__name__ for each in _REPORTS)
+        raise InputError(f"summarise takes one of {kinds}; this is a {kind}.")
+    _, *known = inspect.signature(make).parameters
+    if unknown := [name for name in options if name not in known]:
+        raise InputError(
+            f"{unknown[0]}= does not apply to a {kind}. Choose from: {', '.join(known)}."
+        )
+    with recording(provenance_of(result)) as record:
+        report = make(result, **options)
+    return Summary(remember(report, record))
+
+
+def _as_path(path: PathLike) -> Path:
+    try:
+        return Path(path)
+    except TypeError:
+        raise InputError(f"Give each path as text or a Path, not as {path!r}.") from None
+
+
+def _by_frame(table: Table) -> str:
+    return f'frame("{table.key}") gives them all'
