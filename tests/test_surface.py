@@ -5,9 +5,12 @@ Run this file as a script to add what is new to surface.txt. It never removes a 
 
 import contextlib
 import dataclasses
+import importlib.util
 import inspect
 import io
 import json
+import pkgutil
+import re
 import shlex
 import typing
 from pathlib import Path
@@ -114,6 +117,23 @@ def test_the_surface_is_the_recorded_one():
     present = surface()
     assert sorted(recorded() - present) == [], "these are released, and must stay"
     assert sorted(present - recorded()) == [], "these are new: run this file as a script"
+
+
+def test_the_type_of_every_result_is_public():
+    ours = set()
+    for module in pkgutil.walk_packages(ps.__path__, "polystrain."):
+        source = Path(importlib.util.find_spec(module.name).origin).read_text("utf-8")
+        ours |= set(re.findall(r"(?m)^class (\w+)", source))
+    returned = []
+    for value in (getattr(ps, name) for name in ps.__all__):
+        members = vars(value) if inspect.isclass(value) else {"itself": value}
+        fields = inspect.get_annotations(value) if inspect.isclass(value) else {}
+        returned += [kind for name, kind in fields.items() if not name.startswith("_")]
+        for member in (each for name, each in members.items() if not name.startswith("_")):
+            function = getattr(member, "fget", None) or getattr(member, "func", member)
+            returned.append(getattr(function, "__annotations__", {}).get("return"))
+    named = set(re.findall(r"\w+", str(returned))) & ours
+    assert {"Bounds", "Sin2Psi", "MapPhase"} <= named <= set(ps.__all__)
 
 
 if __name__ == "__main__":

@@ -58,7 +58,7 @@ def distribution_figure(
     keys.append(Line2D([], [], color="0.3", linewidth=3, label="mean ± spread between grains"))
     if any(each.has_total for named in panels.values() for each in named.values()):
         keys.append(Line2D([], [], color="0.3", linewidth=1, label="mean ± total spread"))
-    canvas.legend("lower center", handles=keys, ncols=3)
+    canvas.legend("lower center", handles=keys, ncols=3, below=0.97 - 0.05 * len(named))
     return canvas.whole
 
 

@@ -75,10 +75,16 @@ class Canvas:
         rows = math.ceil(self._count / columns)
         return [self.figure.add_subplot(rows, columns, n + 1) for n in range(self._count)]
 
-    def legend(self, side: str, *entries: Any, ncols: int = 1, **keywords: Any) -> None:
-        """One legend for all panels, on a `side` such as "lower center"."""
+    def legend(
+        self, side: str, *entries: Any, ncols: int = 1, below: float = 1, **keywords: Any
+    ) -> None:
+        """One legend for all panels, on a `side` such as "lower center".
+
+        In the user's axes it goes where there is room, `below` this share of their height.
+        """
         if self._ax is not None:
-            self._ax.legend(*entries, frameon=False, fontsize="small", **keywords)
+            keywords |= {"loc": "best", "bbox_to_anchor": (0, 0, 1, below), "fontsize": "small"}
+            self._ax.legend(*entries, frameon=False, **keywords)
         else:
             place: Any = f"outside {side}"
             self.figure.legend(*entries, loc=place, ncols=ncols, frameon=False, **keywords)
