@@ -110,7 +110,7 @@ def test_a_frame_holds_numbers_and_nan_and_is_the_users_own():
     frame.loc[0, "s11"] = 0
     assert summary.frame()["s11"][0] == pytest.approx(100)
     # Strains are pure numbers.
-    assert summary.frame("residuals")["strain"][0] == pytest.approx(-0.25 * 100 / 200e3)
+    assert summary.frame("residuals")["measured"][0] == pytest.approx(-0.25 * 100 / 200e3)
 
 
 def test_a_report_tells_of_earlier_warnings_and_files_but_not_of_other_jobs():
