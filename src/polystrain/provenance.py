@@ -77,9 +77,16 @@ def inputs_so_far() -> list[Input]:
     return Provenance(*_open.get()).inputs
 
 
+def pass_on(*parts: object) -> None:
+    """Let new parts of what a `remembering` function makes remember as much as the whole."""
+    for part in parts:
+        remember(part, _open.get()[-1])
+
+
 def provenance_of(*things: object) -> Provenance:
-    """All that went into these objects. Those that remember nothing add nothing."""
-    found = (getattr(thing, _KEY, None) for thing in things)
+    """All that went into these objects, or into the values of a dict among them."""
+    groups = (thing.values() if isinstance(thing, dict) else [thing] for thing in things)
+    found = (getattr(each, _KEY, None) for group in groups for each in group)
     return Provenance(*(each for each in found if isinstance(each, Provenance)))
 
 

@@ -9,7 +9,9 @@ BARE = NAMED[NAMED["hkl"] == "211"].drop(columns="hkl")
 ROWS_211 = [row for row in ROWS if row[3] == "211"]
 
 
-@pytest.mark.parametrize("hkl", ["211", 211, (2, 1, 1), "2,1,1", ["211"], ps.Reflection("211")])
+@pytest.mark.parametrize(
+    "hkl", ["211", 211, 211.0, (2, 1, 1), "2,1,1", ["211"], ps.Reflection("211")]
+)
 @pytest.mark.parametrize("table", [BARE, NAMED], ids=["names the peak", "picks its rows"])
 def test_one_reflection(table, hkl):
     assert holds(ps.read_measurements(table, hkl=hkl), ROWS_211)
@@ -31,7 +33,11 @@ def test_a_phase_is_named_or_picked():
 
 @pytest.mark.parametrize(
     ("table", "hkl", "cause"),
-    [(BARE, ["211", "200"], "must name the one measured"), (NAMED, "311", "no rows of 311")],
+    [
+        (BARE, ["211", "200"], "must name the one measured"),
+        (NAMED, "311", "no rows of 311"),
+        (NAMED, [], "is empty"),
+    ],
 )
 def test_a_choice_that_the_table_cannot_meet(table, hkl, cause):
     with pytest.raises(ps.InputError, match=cause):

@@ -26,8 +26,12 @@ def in_the_examples(examples, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def scan_data(path="ground-steel.csv"):
+    return ps.read_measurements(path, wavelength="Cr", hkl="211")
+
+
 def scan(path="ground-steel.csv"):
-    data = ps.read_measurements(path, wavelength="Cr", hkl="211")
+    data = scan_data(path)
     return ps.fit_stress(data, ps.Polycrystal(ps.material("ferrite")).solve(), "plane-shear")
 
 
@@ -124,6 +128,40 @@ def test_a_report_tells_of_earlier_warnings_and_files_but_not_of_other_jobs():
     assert "scatter more than their errors allow" in page
     assert hashlib.sha256(Path("ground-steel.csv").read_bytes()).hexdigest() in page
     assert "titanium" not in page
+
+
+@pytest.mark.parametrize(
+    "elasticity",
+    [
+        lambda fit: fit.solution,
+        lambda fit: fit.solution.sample.solve("reuss"),
+        lambda fit: ps.Polycrystal(fit.crystal).solve(),
+        lambda fit: fit.solution.dec("211"),
+        lambda fit: {"211": fit.solution.dec("211")},
+    ],
+)
+def test_fitted_constants_carry_their_doubts_and_their_file_into_a_stress(elasticity):
+    Path("one.csv").write_text("hkl,S1,S2/2\n111,-0.68,4.17\n")
+    fit = ps.fit_constants(ps.read_decs("one.csv"), ps.material("nickel"), model="reuss")
+    summary = ps.summarise(ps.fit_stress(scan_data(), elasticity(fit), "plane"))
+    assert any("c11 : c12" in warning for warning in summary.warnings)
+    with pytest.raises(ps.InputError, match="it is an input"):
+        summary.save("one.csv")
+
+
+def test_a_position_with_the_name_of_a_column_is_not_lost():
+    position = {"phi (deg)": [10, 100], "x (mm)": [1, 2], "x (in)": [3, 4]}
+    summary = ps.summarise(uniaxial(np.array([1.0, 2]), position=position))
+    found = summary.frame("sin2psi")[["position_phi", "phi", "position_x", "x"]]
+    assert found.to_numpy().tolist() == [[10, 0, 1, 3], [100, 0, 2, 4]]
+
+
+def test_the_mappings_of_a_result_pickle_and_cannot_be_changed():
+    for mapping in (constants().constants, uniaxial(np.ones(1), position={"x": [1]}).position):
+        again = pickle.loads(pickle.dumps(mapping))
+        assert again == mapping
+        with pytest.raises(TypeError):
+            again["x"] = 0
 
 
 def test_a_file_that_changed_since_it_was_read_gets_no_checksum():

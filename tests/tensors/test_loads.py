@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -15,6 +16,10 @@ FORMS = [
     ("300,0,0,0,40,0", SHEARED),
     ("11=300, 13=40", SHEARED),
     ({11: 300, "s31": 40}, SHEARED),
+    (pd.Series({"s11": 300, "s22": 0, "s13": 40}), SHEARED),
+    (pd.Series([300, 0, 0, 0, 40, 0], ["S11", "S22", "S33", "S12", "S13", "S23"]), SHEARED),
+    (pd.Series({"stress_xz (MPa)": 40, "stress_xx (MPa)": 300}), SHEARED),
+    (pd.Series([300, 200, 0], index=[10, 11, 12]), NORMAL),
 ]
 
 
@@ -45,7 +50,13 @@ def test_a_series_by_name_broadcasts():
 
 def test_plain_loads_of_measurements_stay_one_for_each_row():
     rows = {"directions": [0, 0, 1], "strain": [1e-4, 2e-4, 3e-4]}
-    for load, axis in (([20, 40, 60], 2), ({"11": [20, 40, 60]}, 0)):
+    for load, axis in [
+        ([20, 40, 60], 2),
+        (pd.Series([20, 40, 60], index=[11, 12, 13]), 2),
+        (pd.Series([20, 40, 60], index=["P11", "P12", "P13"]), 2),
+        ({"11": [20, 40, 60]}, 0),
+        (pd.DataFrame({"s22": [20, 40, 60]}), 1),
+    ]:
         assert ps.Measurements(**rows, load=load).load[:, axis, axis].tolist() == [20, 40, 60]
 
 
@@ -56,6 +67,8 @@ def test_plain_loads_of_measurements_stay_one_for_each_row():
         ({"14": 1}, "keys"),
         ({"13": 1, "31": 2}, "at most once"),
         ({}, "keys"),
+        (pd.Series({"s11": 1, "s11_error": 2, "s22": 3}), "at most once"),
+        (pd.Series({"s11": 1, "s22": 2, "von_mises": 3}), "keys"),
         ("11=1,11=2", "at most once"),
         ("500 MPa", "500 MPa"),
         ({"11": [1, 2], "22": [1, 2, 3]}, "stress 11"),

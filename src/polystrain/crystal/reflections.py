@@ -98,9 +98,11 @@ def one_reflection(hkl: ReflectionLike) -> Reflection:
 def distinct_reflections(hkl: Any) -> list[Reflection]:
     """Those of one reflection or of a list. Text may be a list too, such as "111,200"."""
     items = [hkl] if isinstance(hkl, str | Reflection) or not np.iterable(hkl) else list(hkl)
+    if not items:
+        raise InputError("The list of reflections is empty.")
     # No index is so large, so these are reflections that are written as numbers, such as 211.
-    if all(isinstance(item, int | np.integer) and item >= MAX_MILLER_INDEX for item in items):
-        items = [str(item) for item in items]
+    if all(isinstance(n, Real) and float(n) >= MAX_MILLER_INDEX for n in items):
+        items = [str(item).removesuffix(".0") for item in items]
     if any(isinstance(item, Real) for item in items):
         return [Reflection(hkl)]
     spelt = (split_indices([item]) if isinstance(item, str) else [item] for item in items)

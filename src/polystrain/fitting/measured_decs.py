@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,13 @@ from numpy.typing import ArrayLike
 from polystrain.arrays import Array, frozen
 from polystrain.errors import InputError
 from polystrain.fitting.measurements import Indices, Peak, measured_numbers, peak_table
-from polystrain.fitting.views import HoldsViews
+from polystrain.fitting.read_only import ReadOnly
 
 UNITS = {"s1": "1/TPa", "half_s2": "1/TPa", "young": "GPa", "poisson": ""}
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class MeasuredDECs(HoldsViews):
+class MeasuredDECs:
     """Measured diffraction elastic constants, from which `fit_constants` finds the crystal's.
 
     Give `s1` and `half_s2`, or `young` and `poisson`, or one of a pair. NaN marks a missing value.
@@ -82,8 +81,8 @@ class MeasuredDECs(HoldsViews):
         )
         _check(values, errors)
         vars(self).update(
-            values=MappingProxyType(values),
-            errors=MappingProxyType(errors),
+            values=ReadOnly(values),
+            errors=ReadOnly(errors),
             peaks=peaks,
             peak=frozen(peak.flatten()),
             source=source,

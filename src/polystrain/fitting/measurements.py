@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -13,9 +12,11 @@ from polystrain.arrays import Array, common_shape, finite, frozen, reals, unit_v
 from polystrain.crystal import radiation
 from polystrain.crystal.reflections import Reflection
 from polystrain.errors import InputError
+from polystrain.fitting.read_only import ReadOnly
 from polystrain.instrument.bragg import spacing_from_energy, spacing_from_two_theta
 from polystrain.limits import MAX_MILLER_INDEX
-from polystrain.tensors.loads import LoadLike, load_tensor
+from polystrain.tensors import mandel
+from polystrain.tensors.loads import LoadLike, is_labelled, load_tensor
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -188,7 +189,7 @@ class Measurements:
     @property
     def position(self) -> Mapping[str, Array]:
         """The coordinates by name."""
-        return MappingProxyType(self._position)
+        return ReadOnly(self._position)
 
     def __len__(self) -> int:
         return math.prod(self.shape)
@@ -243,8 +244,11 @@ def _label(value: Any, name: str, shape: tuple[int, ...]) -> NDArray[Any]:
         raise InputError(f"{name!r} has the shape {value.shape}, but needs {shape}.") from None
 
 
-def _load(load: LoadLike) -> Array:
-    if isinstance(load, str | Mapping):
+def _load(load: Any) -> Array:
+    # The labels of a Series are more often those of rows, such as 11 or "P12", than components.
+    labels = load.keys() if getattr(load, "ndim", 0) == 1 and hasattr(load, "keys") else ()
+    is_by_row = not all(isinstance(each, str) and mandel.component_name(each) for each in labels)
+    if isinstance(load, str | Mapping) or (is_labelled(load) and not is_by_row):
         return load_tensor(load, "load")
     stress = finite(load, "load")
     if stress.shape[-2:] != (3, 3):

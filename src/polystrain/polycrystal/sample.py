@@ -235,6 +235,7 @@ class Solution:
         vectors = means.transpose(1, 3, 0, 2).reshape(2, *applied.shape, len(indices), 6)
         return Means(mandel.to_tensor(vectors[0]), MPA_PER_GPA * mandel.to_tensor(vectors[1]))
 
+    @remembering
     def dec(self, hkl: ReflectionLike, *, phase: PhaseLike = None) -> DEC:
         """The diffraction elastic constants of one reflection, in an isotropic sample."""
         if not self.sample.is_isotropic:

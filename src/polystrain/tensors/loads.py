@@ -12,7 +12,8 @@ from polystrain.errors import InputError
 from polystrain.tensors import mandel
 from polystrain.typed import number, parse_numbers, plain
 
-#: One, three or six numbers, 3x3 tensors, components by name, or any of these as text.
+#: One, three or six numbers, 3x3 tensors, components by name (a dict, a Series or the columns of a
+#: DataFrame), or any of these as text.
 LoadLike: TypeAlias = ArrayLike | Mapping[Any, ArrayLike]
 
 
@@ -28,7 +29,7 @@ def load_tensor(value: LoadLike, name: str, example: str = "100,0,0") -> Array:
         value = parse_components(value, name)
     elif isinstance(value, str):
         value = parse_numbers(value, name, (1, 3, 6), example).squeeze()
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping) or is_labelled(value):
         return _named_tensor(value, name)
     array = finite(value, name)
     if array.ndim == 0:
@@ -49,6 +50,15 @@ def load_tensor(value: LoadLike, name: str, example: str = "100,0,0") -> Array:
     return array
 
 
+def is_labelled(value: Any) -> bool:
+    """Whether `value` has labels, as pandas objects do, and they speak of components."""
+    if not hasattr(value, "keys"):
+        return False
+    labels = list(value.keys())
+    # Among numbers, an 11 may be a mere number of a row.
+    return all(map(_component, labels)) or any(_component(s) for s in labels if isinstance(s, str))
+
+
 def parse_components(text: str, option: str) -> dict[str, float]:
     """Named components such as ``11=100,s23=50`` or ``xx=100``, keyed "11" to "12"."""
     values: dict[str, float] = {}
@@ -64,11 +74,19 @@ def parse_components(text: str, option: str) -> dict[str, float]:
     return values
 
 
-def _named_tensor(values: Mapping[Any, ArrayLike], name: str) -> Array:
-    named = {mandel.component_name(str(key)): finite(v, name) for key, v in values.items()}
-    if None in named or not 0 < len(named) == len(values):
+def _component(text: object) -> str | None:
+    """The component in a label such as s12 or "stress_xy (MPa)"."""
+    words = re.findall(r"(?<!\d)[123]{2}(?!\d)|(?<![a-z])s?[xyz]{2}(?![a-z])", str(text).lower())
+    return mandel.component_name(text) or mandel.component_name(" ".join(words))
+
+
+def _named_tensor(values: Any, name: str) -> Array:
+    keys = list(values.keys())
+    component = mandel.component_name if isinstance(values, Mapping) else _component
+    named = {component(key): finite(value, name) for key, value in values.items()}
+    if None in named or not 0 < len(named) == len(keys):
         raise InputError(
-            f"The {name} has the keys {list(values)}. Name each of the components "
+            f"The {name} has the keys {keys}. Name each of the components "
             f"{', '.join(mandel.COMPONENTS)} at most once, as in {{'11': 100, '23': 0.5}}."
         )
     shape = common_shape(**{f"{name} {ij}": value.shape for ij, value in named.items()})

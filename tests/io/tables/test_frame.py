@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import polystrain as ps
-from scans import NAMES, ROWS, holds, joined, reflections
+from scans import NAMES, ROWS, holds, joined, reflections, unit_vector
 
 
 @pytest.fixture
@@ -40,6 +40,9 @@ def with_units_beneath(frame):
         lambda f: pd.read_csv(io.StringIO(f.to_csv())),
         lambda f: f.reindex([0, 1, -1, *range(2, 8)]),
         with_units_beneath,
+        lambda f: with_units_beneath(f).rename_axis(columns=["quantity", "unit"]),
+        lambda f: with_units_beneath(f).rename_axis(columns=[None, "unit"]),
+        lambda f: f.rename_axis(columns="quantity"),
     ],
 )
 def test_a_frame_as_people_have_it_reads_like_the_clean_file(frame, change):
@@ -79,13 +82,32 @@ def test_scans_that_only_the_index_tells_apart_are_not_pooled_in_silence():
     assert named.position["depth"].tolist() == [0] * 4 + [50] * 4
 
 
-def test_a_pivot_has_a_column_for_each_reflection():
-    long = pd.DataFrame({"psi": [0, 45] * 2, "hkl": [211, 211, 200, 200]})
-    long["d"] = [1.1702, 1.1706, 1.4332, 1.4339]
-    data = ps.read_measurements(long.pivot(index="psi", columns="hkl", values=["d"]))
-    assert {*zip(reflections(data), data.d, strict=True)} == {
-        *zip(long["hkl"].astype(str), long["d"], strict=True)
-    }
+@pytest.mark.parametrize("across", ["phi", "psi", "depth (um)", "hkl", "point", ["hkl", "phi"]])
+@pytest.mark.parametrize("flat", [False, True])
+def test_a_pivot_is_stacked_back(across, flat):
+    levels = {"point": ["A", "B"], "depth (um)": [100, 200], "hkl": [211, 220]}
+    levels |= {"phi": [0, 45], "psi": [0, 30]}
+    long = pd.MultiIndex.from_product(levels.values(), names=levels).to_frame(index=False)
+    long = long.assign(d=1.17 + 1e-5 * long.index, error=1e-5)
+    index = [name for name in levels if name not in np.ravel(across)]
+    wide = long.pivot(index=index, columns=across, values=["d", "error"])
+    data = ps.read_measurements(wide.reset_index() if flat else wide)
+    order = np.argsort(data.d)
+    assert (data.d0, data.d[order].tolist()) == (None, long["d"].tolist())
+    assert np.allclose(data.directions[order], unit_vector(long["phi"], long["psi"]))
+    assert data.position["depth (um)"][order].tolist() == long["depth (um)"].tolist()
+    assert data.point[order].tolist() == long["point"].tolist()
+    assert np.array(reflections(data), dtype=int)[order].tolist() == long["hkl"].tolist()
+
+
+def test_a_pivot_that_lost_the_name_of_its_values_asks_for_it():
+    long = pd.DataFrame({"psi": [0, 45] * 2, "phi": [0, 0, 90, 90]})
+    long["d"] = [1.1702, 1.1706, 1.1703, 1.1709]
+    wide = long.pivot(index="psi", columns="phi", values="d")
+    with pytest.raises(ps.InputError, match="Stacked DataFrame: .* 'psi', 'phi', 'value'"):
+        ps.read_measurements(wide)
+    data = ps.read_measurements(wide, columns={"d": "value"})
+    assert np.allclose(data.directions[data.d == 1.1709], unit_vector(90, 45))
 
 
 def test_labels_are_never_values():

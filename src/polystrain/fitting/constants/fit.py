@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import PurePath
-from types import MappingProxyType
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,13 +21,13 @@ from polystrain.fitting.constants.observations import (
 from polystrain.fitting.constants.search import Linear, Search
 from polystrain.fitting.measured_decs import MeasuredDECs
 from polystrain.fitting.measurements import Measurements
+from polystrain.fitting.read_only import ReadOnly
 from polystrain.fitting.response import Response
-from polystrain.fitting.views import HoldsViews
 from polystrain.mechanics.models import MODELS
 from polystrain.mechanics.phase import Phase
 from polystrain.polycrystal.sample import Polycrystal, Solution, phase_index
 from polystrain.progress import task
-from polystrain.provenance import remembering
+from polystrain.provenance import pass_on, remembering
 from polystrain.tensors import mandel
 from polystrain.tensors.stiffness import Stiffness
 
@@ -48,7 +47,7 @@ class Problem:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ConstantsFit(HoldsViews):
+class ConstantsFit:
     """Elastic constants from measurements. `fit_constants` makes it.
 
     Attributes
@@ -209,6 +208,7 @@ def fit_constants(
         Problem(data, sample, max_load, observed),
     )
     _voice_doubts(fit, observed, best, crystal)
+    pass_on(fit.crystal, fit.solution, fit.solution.sample)
     return fit
 
 
@@ -279,7 +279,7 @@ def _derived(
 
 
 def _by_name(names: Iterable[str], values: Array) -> Mapping[str, float]:
-    return MappingProxyType(dict(zip(map(str, names), values.tolist(), strict=True)))
+    return ReadOnly(zip(map(str, names), values.tolist(), strict=True))
 
 
 def _source(file: str, model: str, held: Iterable[str], undetermined: tuple[str, ...]) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from polystrain.arrays import Array, finite, frozen
 from polystrain.errors import InputError, silenced
+from polystrain.fitting.read_only import ReadOnly
 from polystrain.fitting.strain_table import MICRO
 from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.sin2psi import Sin2Psi, sin2psi_lines
@@ -143,7 +143,7 @@ class StressFit:
     @property
     def position(self) -> Mapping[str, Array]:
         """The coordinates of each point by name, with the components of a load that varies."""
-        return MappingProxyType(self._evaluation.points.position)
+        return ReadOnly(self._evaluation.points.position)
 
     @cached_property
     def sin2psi(self) -> tuple[Sin2Psi, ...]:

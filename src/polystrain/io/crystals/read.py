@@ -41,7 +41,8 @@ _OTHER_KINDS = {
     "beside them (--cif, or cif= in Python).",
     r"(?mi)\AChannel Text File|^# *MaterialName": "This is an EBSD map, which has no elastic "
     "constants. Name a material, and give the map as its texture (--texture).",
-    r"(?m)^\s*\[\[phases?\]\]": "This is a sample file. Name it .toml, or use read_sample.",
+    r"(?m)^\s*\[\[phases?\]\]": "This is a sample file. In Python, read_sample reads it; for "
+    "the command, its name must end in .toml.",
 }
 
 

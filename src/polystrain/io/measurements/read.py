@@ -45,7 +45,7 @@ def read_measurements(
         numbers the rows. Messages count its rows from 0, as ``iloc`` does.
     hkl, phase
         The reflection and the phase that were measured, if the table does not name them. If it
-        does, the rows to keep: `hkl` may then be a list.
+        does, the rows to keep: `hkl` may then be a list. A phase's number counts from 0.
     columns
         The column of a quantity, by name or by number from 1, such as ``{"psi": "chi"}``. A word
         that several names share stands for all of them. None leaves a quantity out.

@@ -8,19 +8,48 @@ import numpy as np
 import pandas as pd
 
 from polystrain.errors import InputError
-from polystrain.io.tables.numbers import stored
+from polystrain.io.tables.numbers import is_number, stored
 from polystrain.io.tables.row_kinds import Row, is_unit_row
 from polystrain.typed import plain
 
 
-def read_rows(frame: Any) -> list[Row]:
-    """The rows that are not blank: the labels with numbers below 0, then the values from 0."""
+def unpivoted(frame: Any) -> pd.DataFrame:
+    """`frame`, or its long form if a named level of its labels holds a setting, such as φ."""
     if not isinstance(frame, pd.DataFrame):
         kind = f"{type(frame).__module__.partition('.')[0]}.{type(frame).__name__}"
         raise InputError(
             f"Give a table as the path of a file or as a pandas DataFrame, not as a "
             f"{kind.removeprefix('builtins.')}."
         )
+    labels, settings = frame.columns, _settings(frame.columns)
+    if not settings:
+        return frame
+    if labels.has_duplicates:
+        raise InputError("The DataFrame has two columns with the same labels; drop one.")
+    shared = [label for label, *own in zip(labels, *settings.values(), strict=True) if not any(own)]
+    if shared:  # as after reset_index()
+        frame = frame.set_index(shared, append=not _only_counts(frame.index))
+    long = frame.stack(list(settings), future_stack=True)
+    return long.to_frame("value") if isinstance(long, pd.Series) else long
+
+
+def _settings(labels: Any) -> dict[int, list[str]]:
+    """For each level that holds a setting, each column's value of it; blank if it has none."""
+    named = {
+        n: level for n, level in enumerate(_levels(labels)) if isinstance(labels.names[n], str)
+    }
+    if len(named) == labels.nlevels:
+        # Then words are the quantities or their units, and only numbers are settings.
+        named = {n: [s if is_number(s) else "" for s in level] for n, level in named.items()}
+    return {n: level for n, level in named.items() if any(level) and not is_unit_row(level)}
+
+
+def _levels(labels: Any) -> list[list[str]]:
+    return [list(map(_label, labels.get_level_values(n))) for n in range(labels.nlevels)]
+
+
+def read_rows(frame: pd.DataFrame) -> list[Row]:
+    """The rows that are not blank: the labels with numbers below 0, then the values from 0."""
     index = frame.index
     levels = [] if _only_counts(index) else list(map(index.get_level_values, range(index.nlevels)))
     head = _header([_text(level.name) for level in levels], frame.columns)
@@ -38,7 +67,7 @@ def _header(lead: list[str], labels: Any) -> list[list[str]]:
     """The names, each joined from its levels, and a row of units if the last level is one."""
     if list(labels) == list(range(len(labels))):
         return [[*lead, *[""] * len(labels)]]
-    levels = [list(map(_label, labels.get_level_values(n))) for n in range(labels.nlevels)]
+    levels = _levels(labels)
     units = [[*[""] * len(lead), *levels.pop()]] if levels[1:] and is_unit_row(levels[-1]) else []
     names = (" ".join(filter(None, parts)) for parts in zip(*levels, strict=True))
     return [[*lead, *names], *units]
@@ -58,7 +87,7 @@ def _cells(column: Any) -> Iterator[str]:
 
 def _text(value: Any) -> str:
     if isinstance(value, list | tuple | np.ndarray):  # Miller indices, or a direction
-        return " ".join(map(_text, np.ravel(value)))
+        return " ".join(map(_text, np.ravel(value))).strip()
     if pd.isna(value):
         return ""
     if isinstance(value, Number):

@@ -88,13 +88,14 @@ def read_table(
         return _from_file(source, score, sheet, encoding)
     if sheet is not None:
         raise InputError("A DataFrame has no sheets; leave out sheet=.")
-    return _from_frame(source, FrameName(frame_name), score)
+    return _from_frame(source, frame_name, score)
 
 
-def _from_frame(source: "DataFrame", name: FrameName, score: Score) -> Table:
+def _from_frame(source: "DataFrame", called: str, score: Score) -> Table:
     from polystrain.io.tables import frame
 
-    rows = frame.read_rows(source)
+    long = frame.unpivoted(source)
+    rows, name = frame.read_rows(long), FrameName(called if long is source else f"Stacked {called}")
     layout = find_layout(rows, score)
     if layout is None or rows[-1][0] < 0:
         raise file_error(name, None, "There is no row of numbers here.")

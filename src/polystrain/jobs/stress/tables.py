@@ -1,6 +1,6 @@
 """A stress fit as tables: a row for each point, or for each point and peak, azimuth or model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -56,7 +56,7 @@ def stress_table(fit: StressFit) -> Table:
         Column("outliers", evaluation.outliers.sum(axis=-1)),
         Column(UNDETERMINED, np.array(subsets)[unknown @ 2 ** np.arange(6)]),
     ]
-    return Table("stress", "Stress", columns, index=len(lead))
+    return _table("stress", "Stress", columns, index=len(lead))
 
 
 def sin2psi_table(fit: StressFit) -> Table:
@@ -88,7 +88,7 @@ def sin2psi_table(fit: StressFit) -> Table:
         notes.append("The sin²ψ result ignores texture and grain shape; the tensor does not.")
     if np.isnan(shear).any():
         notes.append("The shear τφ needs tilts to both sides; without them a line is fitted.")
-    return Table("sin2psi", "Classical sin²ψ result by azimuth", columns, notes, len(lead))
+    return _table("sin2psi", "Classical sin²ψ result by azimuth", columns, notes, len(lead))
 
 
 def d0_table(fit: StressFit) -> Table:
@@ -106,7 +106,7 @@ def d0_table(fit: StressFit) -> Table:
         Column("d0", d0, unit, ".6f", label, missing),
         Column("d0_error", error, unit, ".6f", "±"),
     ]
-    return Table("d0", "Stress-free spacing after the fit", columns, index=len(lead))
+    return _table("d0", "Stress-free spacing after the fit", columns, index=len(lead))
 
 
 def constants_table(fit: StressFit) -> Table:
@@ -137,8 +137,8 @@ def model_tables(fits: Mapping[str, StressFit]) -> list[Table]:
     points, title = point_columns(evaluation), "Spread between the models (largest less smallest)"
     note = "This spread is not part of the errors."
     return [
-        Table("models", "Stress by model", columns, index=len(lead)),
-        Table("model_spread", title, [*points, *spreads], [note], len(points)),
+        _table("models", "Stress by model", columns, index=len(lead)),
+        _table("model_spread", title, [*points, *spreads], [note], len(points)),
     ]
 
 
@@ -174,8 +174,21 @@ def rows_table(fit: StressFit, *, only_outliers: bool = False) -> Table:
     if only_outliers:
         kept = evaluation.dropped is None and wanted.any()
         notes = ["They are still in the fit; --drop-outliers leaves them out."] if kept else []
-        return Table("outliers", "Outliers", columns, notes)
-    return Table("residuals", "Measurements", [*columns, Column("outlier", pick(fit.outliers))])
+        return _table("outliers", "Outliers", columns, notes)
+    return _table("residuals", "Measurements", [*columns, Column("outlier", pick(fit.outliers))])
+
+
+def _table(
+    key: str, title: str, columns: list[Column], notes: Sequence[str] = (), index: int = 1
+) -> Table:
+    """A table in which a position gives way if the user's name for it is a later column's key."""
+    distinct: dict[str, Column] = {}
+    for column in reversed(columns):
+        own = column.key
+        while own in distinct:
+            own = f"position_{own}"
+        distinct[own] = replace(column, key=own, label=column.heading)
+    return Table(key, title, list(distinct.values())[::-1], notes, index)
 
 
 def _peak_columns(evaluation: Evaluation, at: NDArray[np.intp]) -> list[Column]:

@@ -33,7 +33,7 @@ def plot_stress(
     point : int, optional
         Draw the measurements and residuals of this point alone, counted from 0.
     ax, figure : optional
-        Your own empty figure to draw in or, for a profile or a map of one stress, your own axes.
+        Your own empty figure to draw in or, for a profile, your own axes.
 
     Returns
     -------
