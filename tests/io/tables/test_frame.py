@@ -30,6 +30,7 @@ def with_units_beneath(frame):
         lambda f: f.convert_dtypes(),
         lambda f: f.astype("category"),
         lambda f: f.astype(object),
+        lambda f: f.astype({"psi": "float16", "phi": "Sparse[float]", "hkl": "UInt16"}),
         lambda f: f.astype({"d (Å)": "float32", "error": "Float32", "hkl": float}),
         lambda f: pd.DataFrame(ROWS, columns=NAMES),
         lambda f: pd.DataFrame([["Scan 4"], NAMES, *ROWS]),

@@ -79,10 +79,12 @@ def _label(label: object) -> str:
 
 
 def _cells(column: Any) -> Iterator[str]:
+    if not pd.api.types.is_numeric_dtype(column):
+        return map(_text, column.tolist())
+    codes, distinct = pd.factorize(column)
     # NumPy's scalars print as few digits as their precision needs, and float32 has few.
-    is_short = column.dtype in ("float16", "float32", "Float32")
-    values = column.to_numpy("float32", na_value=np.nan) if is_short else column.tolist()
-    return map(_text, values)
+    texts = [*map(stored, distinct.to_numpy()), ""]  # a missing value has the code -1
+    return map(texts.__getitem__, codes.tolist())
 
 
 def _text(value: Any) -> str:
