@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from polystrain.errors import InputError
-from polystrain.io.tables.numbers import is_number, stored
+from polystrain.io.tables.numbers import is_number, stored, worded
 from polystrain.io.tables.row_kinds import Row, is_unit_row
-from polystrain.typed import plain
 
 
 def unpivoted(frame: Any) -> pd.DataFrame:
@@ -94,4 +93,4 @@ def _text(value: Any) -> str:
         return ""
     if isinstance(value, Number):
         return stored(value)
-    return plain(str(value)).strip().removesuffix(" 00:00:00")  # a date without a time
+    return worded(value)

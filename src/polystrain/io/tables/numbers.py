@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from polystrain.io.tables.units import fold, is_unit, split_power
-from polystrain.typed import number
+from polystrain.typed import number, plain
 
 _DIGITS = r"(?:\d[\d.,]*|[.,]\d+)"
 _VALUE = re.compile(
@@ -49,6 +49,11 @@ def stored(value: object) -> str:
     """The cell for a number that was never text."""
     text = str(value).removesuffix(".0")
     return Stored(text) if GROUPED["."].fullmatch(text) else text
+
+
+def worded(value: object) -> str:
+    """The cell for a stored value that is no number. A date loses the time that it never had."""
+    return plain(str(value)).strip().removesuffix(" 00:00:00")
 
 
 def is_number(cell: str) -> bool:

@@ -6,11 +6,10 @@ import zipfile
 from typing import Any
 
 from polystrain.errors import InputError
-from polystrain.io.tables.numbers import stored
+from polystrain.io.tables.numbers import stored, worded
 from polystrain.io.tables.row_kinds import Row
 from polystrain.io.text import PathLike, file_error
 from polystrain.limits import MAX_FILE_BYTES
-from polystrain.typed import plain
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LAST_ROW = 2**20  # of the file format
@@ -56,7 +55,7 @@ def _text(cell: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return plain(str(value)).strip().removesuffix(" 00:00:00")  # a date without a time
+        return worded(value)
     if (cell.number_format or "").endswith(("0%", "#%")):
         return f"{100 * value!r}%"
     return stored(value)

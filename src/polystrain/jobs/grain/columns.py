@@ -1,6 +1,6 @@
 """The columns that the reports on grains share."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +11,6 @@ from polystrain.polycrystal.quantity import Quantity
 from polystrain.polycrystal.sample import Solution
 from polystrain.report.tables import STRAIN, Column, tensor_columns
 from polystrain.tensors import mandel, rotations
-
-if TYPE_CHECKING:
-    pass
 
 
 def quantity_column(

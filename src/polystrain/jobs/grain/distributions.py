@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,9 +18,6 @@ from polystrain.polycrystal.quantity import Quantity
 from polystrain.polycrystal.sample import Polycrystal
 from polystrain.report.report import Report
 from polystrain.report.tables import Column, Table, stacked
-
-if TYPE_CHECKING:
-    pass
 
 _QUANTILES = {
     "minimum": 0.0,

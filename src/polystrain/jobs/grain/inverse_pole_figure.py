@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -18,9 +18,6 @@ from polystrain.polycrystal.sample import Solution
 from polystrain.report.report import Report
 from polystrain.report.tables import Column, Table, stacked
 from polystrain.tensors.directions import angles, direction, direction_name
-
-if TYPE_CHECKING:
-    pass
 
 
 def inverse_pole_report(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from polystrain.arrays import Array
 from polystrain.jobs.columns import self_evident
@@ -14,9 +14,6 @@ from polystrain.polycrystal.naming import Solutions
 from polystrain.report.report import Report
 from polystrain.report.tables import Column, Table, stacked
 from polystrain.tensors import mandel
-
-if TYPE_CHECKING:
-    pass
 
 
 def orientation_report(

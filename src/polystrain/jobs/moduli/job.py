@@ -15,11 +15,7 @@ from polystrain.jobs.facts import describe_sample
 from polystrain.jobs.moduli.directional import Probe, direction_table
 from polystrain.jobs.moduli.report import moduli_report
 from polystrain.jobs.requests.model import DEFAULT_MODEL, Model, solve_each
-from polystrain.jobs.requests.sample import (
-    Material,
-    SampleOptions,
-    load_sample,
-)
+from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
 from polystrain.jobs.requests.settings import Group, Setting, refuse, section
 from polystrain.jobs.requests.values import each, numbers_like, parse_direction
 from polystrain.polycrystal.naming import Solutions, phase_name, sample_of

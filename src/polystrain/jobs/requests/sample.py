@@ -14,9 +14,7 @@ from polystrain.io.crystals import library
 from polystrain.io.text import numbers
 from polystrain.jobs.requests.settings import Group, Setting, refuse, section
 from polystrain.jobs.requests.texture import TextureOptions, looks_like_path
-from polystrain.jobs.requests.values import (
-    numbers_like,
-)
+from polystrain.jobs.requests.values import numbers_like
 from polystrain.mechanics.phase import Phase
 from polystrain.polycrystal.sample import Polycrystal
 from polystrain.texture.texture import Texture

@@ -13,11 +13,7 @@ from polystrain.crystal.crystal import Crystal
 from polystrain.errors import InputError
 from polystrain.io.text import numbers
 from polystrain.jobs.requests.settings import Group, refuse, section
-from polystrain.jobs.requests.values import (
-    each,
-    numbers_like,
-    parse_direction,
-)
+from polystrain.jobs.requests.values import each, numbers_like, parse_direction
 from polystrain.tensors import rotations
 from polystrain.texture import ideal
 from polystrain.texture.texture import Texture, altered
