@@ -19,6 +19,7 @@ FORMS = [
     (pd.Series({"s11": 300, "s22": 0, "s13": 40}), SHEARED),
     (pd.Series([300, 0, 0, 0, 40, 0], ["S11", "S22", "S33", "S12", "S13", "S23"]), SHEARED),
     (pd.Series({"stress_xz (MPa)": 40, "stress_xx (MPa)": 300}), SHEARED),
+    (pd.Series([300, 0, 0, 0, 40, 0], [f"load {ij}" for ij in (11, 22, 33, 23, 13, 12)]), SHEARED),
     (pd.Series([300, 200, 0], index=[10, 11, 12]), NORMAL),
 ]
 
@@ -67,6 +68,9 @@ def test_plain_loads_of_measurements_stay_one_for_each_row():
         ({"14": 1}, "keys"),
         ({"13": 1, "31": 2}, "at most once"),
         ({}, "keys"),
+        (pd.Series({"e11": 0, "gamma_12": 1e-3}), "keys"),
+        (pd.Series({"s33 (GPa)": 0.2}), "keys"),
+        (pd.Series({"s33_error": 5}), "keys"),
         (pd.Series({"s11": 1, "s11_error": 2, "s22": 3}), "at most once"),
         (pd.Series({"s11": 1, "s22": 2, "von_mises": 3}), "keys"),
         ("11=1,11=2", "at most once"),

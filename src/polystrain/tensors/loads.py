@@ -56,7 +56,7 @@ def is_labelled(value: Any) -> bool:
         return False
     labels = list(value.keys())
     # Among numbers, an 11 may be a mere number of a row.
-    return all(map(_component, labels)) or any(_component(s) for s in labels if isinstance(s, str))
+    return all(map(_mentioned, labels)) or any(_mentioned(s) for s in labels if isinstance(s, str))
 
 
 def parse_components(text: str, option: str) -> dict[str, float]:
@@ -74,15 +74,22 @@ def parse_components(text: str, option: str) -> dict[str, float]:
     return values
 
 
-def _component(text: object) -> str | None:
-    """The component in a label such as s12 or "stress_xy (MPa)"."""
+def _component(label: object) -> str | None:
+    """The component that a label such as s12 or "stress_xy (MPa)" names, and nothing more."""
+    return mandel.component_name(re.sub(r"(?i)^(stress|strain) ?| ?[(\[]MPa[)\]]$", "", str(label)))
+
+
+def _mentioned(text: object) -> str | None:
+    """The component in any label, though it may be of gamma_12, s11_error or "s11 (GPa)"."""
     words = re.findall(r"(?<!\d)[123]{2}(?!\d)|(?<![a-z])s?[xyz]{2}(?![a-z])", str(text).lower())
     return mandel.component_name(text) or mandel.component_name(" ".join(words))
 
 
 def _named_tensor(values: Any, name: str) -> Array:
     keys = list(values.keys())
-    component = mandel.component_name if isinstance(values, Mapping) else _component
+    # Six in our own order are read as any six numbers are, whatever else their labels say.
+    is_in_order = not isinstance(values, Mapping) and (*map(_mentioned, keys),) == mandel.COMPONENTS
+    component = _mentioned if is_in_order else _component
     named = {component(key): finite(value, name) for key, value in values.items()}
     if None in named or not 0 < len(named) == len(keys):
         raise InputError(

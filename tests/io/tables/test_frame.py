@@ -79,6 +79,9 @@ def test_scans_that_only_the_index_tells_apart_are_not_pooled_in_silence():
     both = pd.concat([one, one.assign(d=one["d"] + 1e-4)], keys=[0, 50])
     with pytest.warns(ps.PolystrainWarning, match="If they are separate points"):
         ps.read_measurements(both)
+    with pytest.warns(ps.PolystrainWarning, match="give --column point=3"):
+        ps.read_measurements(both.droplevel(1))
+    assert len(ps.read_measurements(both.droplevel(0))) == 8  # mere numbers of rows, twice
     named = ps.read_measurements(both.rename_axis(["depth", None]))
     assert named.position["depth"].tolist() == [0] * 4 + [50] * 4
 
@@ -109,6 +112,14 @@ def test_a_pivot_that_lost_the_name_of_its_values_asks_for_it():
         ps.read_measurements(wide)
     data = ps.read_measurements(wide, columns={"d": "value"})
     assert np.allclose(data.directions[data.d == 1.1709], unit_vector(90, 45))
+
+
+def test_a_pivot_keeps_reflections_that_are_no_numbers():
+    long = pd.DataFrame({"psi": [0, 45] * 2, "hkl": ["0002", "0002", "10-11", "10-11"]})
+    wide = long.assign(d=[2.342, 2.343, 2.244, 2.245]).pivot(index="psi", columns="hkl", values="d")
+    data = ps.read_measurements(wide, columns={"d": "value"})
+    assert reflections(data) == ["002", "101"] * 2
+    assert data.d.tolist() == [2.342, 2.244, 2.343, 2.245]
 
 
 def test_labels_are_never_values():

@@ -38,9 +38,13 @@ def _settings(labels: Any) -> dict[int, list[str]]:
         n: level for n, level in enumerate(_levels(labels)) if isinstance(labels.names[n], str)
     }
     if len(named) == labels.nlevels:
-        # Then words are the quantities or their units, and only numbers are settings.
-        named = {n: [s if is_number(s) else "" for s in level] for n, level in named.items()}
+        # Then words are the quantities or their units, and only figures are settings.
+        named = {n: [s if _is_figure(s) else "" for s in level] for n, level in named.items()}
     return {n: level for n, level in named.items() if any(level) and not is_unit_row(level)}
+
+
+def _is_figure(label: str) -> bool:
+    return is_number(label) or not any(map(str.isalpha, label))  # as in the reflection 10-11
 
 
 def _levels(labels: Any) -> list[list[str]]:
@@ -53,6 +57,8 @@ def read_rows(frame: pd.DataFrame) -> list[Row]:
     levels = [] if _only_counts(index) else list(map(index.get_level_values, range(index.nlevels)))
     head = _header([_text(level.name) for level in levels], frame.columns)
     columns = [*levels, *(column for _, column in frame.items())]
+    if not levels and index.has_duplicates:  # so it may tell points apart; last, to shift no column
+        head, columns = [[*row, ""] for row in head], [*columns, index]
     rows = enumerate([*head, *zip(*map(_cells, columns), strict=True)], -len(head))
     return [(number, cells) for number, cells in rows if any(cells)]
 
