@@ -1,0 +1,72 @@
+"""What a reader knows of each row beyond the public fields of `Measurements`."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polystrain.arrays import Array
+from polystrain.fitting.measurements import Indices, Mask, Measurements
+
+_KEY = "_annex"
+
+
+@dataclass(frozen=True, eq=False)
+class Annex:
+    """Each array has one entry for each row of flat measurements, or is None.
+
+    Attributes
+    ----------
+    geometry, account
+        The name of the geometry that made the directions, if one did, and how, in words.
+    two_theta
+        The scattering angle, in degrees.
+    aim
+        The direction that the instrument was set to: that of the row, had its peak not moved.
+    ring_azimuth
+        The angle round the Debye ring, in degrees.
+    width, width_name
+        The width of the peak, and the heading of its column, with the unit.
+    d0_origin
+        Where d0 comes from, in words, if from a stress-free reference.
+    d0_sources, d0_errors
+        The numbers of the values of that reference from which each row's d0 was made, and the
+        error that each of them brings to it, as a fraction of d0. Both are (rows, sources).
+    """
+
+    geometry: str = ""
+    account: str = ""
+    two_theta: Array | None = None
+    aim: Array | None = None
+    ring_azimuth: Array | None = None
+    width: Array | None = None
+    width_name: str = ""
+    d0_origin: str = ""
+    d0_sources: Indices | None = None
+    d0_errors: Array | None = None
+
+    def of_rows(self, rows: Mask | Indices) -> Self:
+        """The same for some of the rows."""
+        arrays: dict[str, Any] = {
+            name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, **arrays)
+
+
+def annex_of(data: Measurements) -> Annex:
+    """The annex of `data`, which is empty unless a reader made them."""
+    annex: Annex = vars(data).get(_KEY, Annex())
+    return annex
+
+
+def with_annex(data: Measurements, annex: Annex) -> Measurements:
+    """`data`, which must be new, with `annex`."""
+    vars(data)[_KEY] = annex
+    return data
+
+
+def aims(data: Measurements) -> NDArray[np.float64]:
+    """Directions that are equal in the rows that were measured at one setting of the instrument."""
+    aim = annex_of(data).aim
+    return data.directions if aim is None else aim
