@@ -17,6 +17,11 @@ _PLAIN = {
     **dict(zip("\uff08\uff09\uff3b\uff3d", "()[]", strict=True)),
     **dict.fromkeys("\u0085\u2028\u2029", "\n"),
 }
+#: Units of distance, as `str.casefold` leaves them.
+MILLIMETRES = {
+    **{"mm": 1.0, "мм": 1.0, "cm": 10.0, "inch": 25.4, "inches": 25.4, "mils": 0.0254},
+    **dict.fromkeys(("μm", "um", "мкм", "micron", "microns"), 1e-3),
+}
 # Each part can match a run of digits in one way only, so a failed match takes linear time.
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
 

@@ -21,13 +21,17 @@ class Annex:
     geometry, account
         The name of the geometry that made the directions, if one did, and how, in words.
     two_theta
-        The scattering angle, in degrees.
+        The scattering angle in degrees, if that is what was measured.
     aim
         The direction that the instrument was set to: that of the row, had its peak not moved.
+    sweep, turns
+        In degrees: the signed tilt or the angle round the ring, and the angles beside that one.
     ring_azimuth
-        The angle round the Debye ring, in degrees.
+        The `sweep`, if it goes round a Debye ring.
     width, width_name
         The width of the peak, and the heading of its column, with the unit.
+    has_other_phases
+        Whether the file has rows of phases that were left out.
     d0_origin
         Where d0 comes from, in words, if from a stress-free reference.
     d0_sources, d0_errors
@@ -39,9 +43,12 @@ class Annex:
     account: str = ""
     two_theta: Array | None = None
     aim: Array | None = None
+    sweep: Array | None = None
+    turns: Array | None = None
     ring_azimuth: Array | None = None
     width: Array | None = None
     width_name: str = ""
+    has_other_phases: bool = False
     d0_origin: str = ""
     d0_sources: Indices | None = None
     d0_errors: Array | None = None

@@ -11,6 +11,7 @@ from polystrain.arrays import Array
 from polystrain.errors import InputError
 from polystrain.fitting.measurements import Indices, Measurements, distinct_rows
 from polystrain.tensors import mandel
+from polystrain.typed import MILLIMETRES
 
 
 class Points:
@@ -96,3 +97,10 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     """The parts of a heading such as ``depth (mm)``."""
     found = re.fullmatch(r"(.+?) \(([^()]+)\)", heading)
     return (found[1], found[2]) if found else (heading, "")
+
+
+def name_and_length(heading: str) -> tuple[str, float]:
+    """A coordinate's name, and its unit in mm; 0 if the heading ends in no unit of length."""
+    found = re.fullmatch(r"(?:(.*?)[ _/,(\[]+)?(?:in )?(\w+)[)\]]?", heading)
+    size = MILLIMETRES.get(found[2].casefold(), 0) if found else 0
+    return (found[1] or "", size) if found and size else (heading, 0)

@@ -1,12 +1,16 @@
 """Measurements narrowed to some of their peaks, or given the peak that they did not name."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from polystrain.crystal.reflections import Reflection
 from polystrain.errors import InputError
-from polystrain.fitting.measurements import Measurements, Peak
+from polystrain.fitting.annex import annex_of, with_annex
+from polystrain.fitting.measurements import Mask, Measurements, Peak
 
 
 def select_peaks(
@@ -33,23 +37,32 @@ def select_peaks(
             f"Choose from: {', '.join(map(str, peaks))}."
         )
     wanted = [peak in in_phase and (not reflections or peak.hkl in reflections) for peak in peaks]
-    peak = np.broadcast_to(data.peak, data.shape)
-    rows = np.array(wanted)[peak]
+    rows = np.broadcast_to(np.array(wanted)[data.peak], data.shape)
+    left_out = [f"{np.sum(~rows)} rows of other peaks are not used."] if not rows.all() else []
+    chosen = some_rows(data, rows, peaks, notes=[*data.notes, *left_out])
+    has_others = len({peak.phase for peak in chosen.peaks}) < len({peak.phase for peak in peaks})
+    annex = annex_of(chosen)
+    return with_annex(chosen, replace(annex, has_other_phases=annex.has_other_phases or has_others))
 
-    fields = {}
+
+def some_rows(
+    data: Measurements, rows: Mask, peaks: Sequence[Peak] | None = None, **changes: Any
+) -> Measurements:
+    """The `rows` of `data` as one flat list, with other `peaks` or arguments if given."""
+    peaks, peak = peaks or data.peaks, np.broadcast_to(data.peak, data.shape)[rows]
+    fields: dict[str, Any] = {"unit": data.unit, "source": data.source, "notes": data.notes}
     own_axes = {"directions": (3,), "load": (3, 3)}
-    for name in ("directions", "strain", "d", "error", "d0", "d0_error", "point", "load", "lines"):
+    for name in ("directions", "strain", "d", "error", "d0", "d0_error", "load", "lines"):
         if (values := getattr(data, name)) is not None:
             fields[name] = np.broadcast_to(values, data.shape + own_axes.get(name, ()))[rows]
     if peaks[0].hkl is not None:
-        fields["hkl"] = np.array([str(each.hkl) for each in peaks])[peak[rows]]
+        fields["hkl"] = np.array([str(each.hkl) for each in peaks])[peak]
     if peaks[0].phase is not None:
-        fields["phase"] = np.array([each.phase for each in peaks])[peak[rows]]
-    left_out = [f"{np.sum(~rows)} rows of other peaks are not used."] if not rows.all() else []
-    return Measurements(
-        **fields,
-        position={name: values[rows] for name, values in data.position.items()},
-        unit=data.unit,
-        source=data.source,
-        notes=[*data.notes, *left_out],
-    )
+        fields["phase"] = np.array([each.phase for each in peaks])[peak]
+
+    def label(values: NDArray[Any]) -> NDArray[Any]:
+        return np.broadcast_to(values[..., None] if data.shape[1:] else values, data.shape)[rows]
+
+    fields["point"] = None if data.point is None else label(data.point)
+    fields["position"] = {name: label(values) for name, values in data.position.items()}
+    return with_annex(Measurements(**fields | changes), annex_of(data).of_rows(rows))

@@ -29,6 +29,12 @@ def spacing_from_energy(
     return d, None if error is None else d * np.asarray(error, dtype=np.float64) / kev
 
 
+def bragg_angle(d: Array, wavelength: Array) -> Array:
+    """θ in degrees, from both in Å; NaN where the wavelength cannot reach the spacing."""
+    sine = wavelength / (2 * d)
+    return np.asarray(np.degrees(np.arcsin(np.where(sine < 1, sine, np.nan))))
+
+
 def _between(value: ArrayLike, upper: float, rule: str) -> Array:
     try:
         array = np.asarray(value, dtype=np.float64)

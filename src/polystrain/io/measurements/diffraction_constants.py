@@ -93,6 +93,8 @@ def constants_in(sheets: Sequence[Grid]) -> MeasuredDECs:
         raise sheets_error([each.origin.tables[0] for each in (grid, *rivals)])
     if grid.options.d0_file is not None:
         raise grid.origin.error("Diffraction constants need no d0; leave out --d0-file.")
+    if grid.options.geometry:
+        raise grid.origin.error("Diffraction constants have no directions; leave out --geometry.")
     plan = planned(grid, plan_peaks, _plan_constants)
     rows: dict[str, Any] = {
         "hkl": reflections_of(plan),

@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from polystrain.errors import InputError, choose
+from polystrain.instrument.goniometer import BEAMS, GEOMETRIES
 from polystrain.io.measurements.header.headings import Heading, read_heading
 from polystrain.io.tables.read import Source
 
 _KEYWORDS = {"column": "columns", "column-unit": "units", "column-value": "values"}
+_KEYWORDS |= {"angle": "angles", "d0-mean": "d0_mean"}
 _DECIMAL_MARKS = {"comma": ",", "point": "."}
 
 
@@ -24,6 +26,25 @@ class Options:
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    geometry: str | None = None
+    beam: str | None = None
+    angles: Mapping[str, str] = field(default_factory=dict)
+    d0_mean: str | None = None
+
+    def __post_init__(self) -> None:
+        geometry = self.geometry and choose(self.geometry, GEOMETRIES, "geometry")
+        beam = self.beam and str(self.beam).strip().lower().removeprefix("+")
+        if beam and geometry != "ring":
+            raise InputError("--beam is for --geometry ring; in the others, the angles give it.")
+        if beam and beam not in BEAMS:
+            raise InputError(f"Unknown beam axis {self.beam!r}. Choose from: {', '.join(BEAMS)}.")
+        if not isinstance(self.angles, Mapping):
+            raise InputError('Give a rule for each angle, as in angles={"chi": "90-chi"}.')
+        if self.angles and not geometry:
+            raise InputError("--angle says how an instrument counts, so it needs --geometry.")
+        if self.d0_mean and self.d0_file is None:
+            raise InputError("--d0-mean says how to average a --d0-file, and none is given.")
+        vars(self).update(geometry=geometry, beam=beam)
 
     @property
     def decimal_mark(self) -> str | None:
@@ -44,7 +65,8 @@ def quantity_named(key: str) -> Heading:
         raise InputError(
             f"Unknown quantity {key!r}. Choose from: d, strain, two_theta, theta, energy, tof, a, "
             "q, error, d0, d0_error, two_theta0, energy0, tof0, wavelength, phi, psi, sin2psi, "
-            "direction, n1, n2, n3, hkl, phase, point, position, load, s1, half_s2, young, poisson."
+            "omega, offset, chi, eta, alpha, psi0, direction, n1, n2, n3, hkl, phase, point, "
+            "position, load, width, s1, half_s2, young, poisson."
         )
     return heading
 

@@ -56,13 +56,13 @@ def overlooked(plan: Plan, rows: Rows) -> Iterator[str]:
         )
     if "error" not in rows.arrays and not plan.grid.options.leaves_out("error"):
         yield from _errors([c for c in spare if not OTHERS & {*c.label}], measured)
-    if "d" in rows.arrays and "d0" not in rows.arrays:
+    if _lacks_d0(plan, rows):
         free = [c for c in spare if c.heading.key in STRESS_FREE]
         sizes = [middle(measured), np.median(rows.arrays["d"][rows.kept])]
         for column in [c for c in free if np.isclose(middle(c), sizes, rtol=0.1).any()][:1]:
             key = "tof0" if measured.quantity == "tof" else column.quantity
             yield _lack("stress-free value", column, f"that of {measured.name!r}", key)
-    if plan.all("psi", "sin2psi") and not plan.all("phi", "direction"):
+    if plan.lacks_azimuth:
         like = [c for c in spare if re.search(LIKE_AZIMUTHS, fold(c.name)) and c.cells.values.any()]
         lack = "azimuth, and are all taken at φ = 0"
         yield from (_lack(lack, column, "the azimuth", "phi") for column in like[:1])
@@ -73,6 +73,10 @@ def overlooked(plan: Plan, rows: Rows) -> Iterator[str]:
                 f"The rows have no {lack}, along x. If {text[:60]!r} means another, give it as in "
                 f"{option('column-value', 'phi=90')}."
             )
+
+
+def _lacks_d0(plan: Plan, rows: Rows) -> bool:
+    return "d" in rows.arrays and "d0" not in rows.arrays and plan.grid.options.d0_file is None
 
 
 def _is_flag(column: Column) -> bool:
@@ -191,7 +195,7 @@ def _title(plan: Plan, column: Column, rows: Rows) -> Iterator[str]:
     """The doubt about a title that gives a d0, or that changes a setting for some of the rows."""
     key, value = column.heading.key, column.cells.distinct[-1]
     is_set = any(e.column.heading.key == key or e.column.layout == "block" for e in plan.entries)
-    if key in STRESS_FREE and "d" in rows.arrays and "d0" not in rows.arrays:
+    if key in STRESS_FREE and _lacks_d0(plan, rows):
         remedy = option("column-value", f"{key}={value} {column.heading.unit}".rstrip())
         yield f"The {column.name} is not used; {remedy} would use it."
     elif "" in column.cells.distinct and column.titles and not is_set:

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
-
-import numpy as np
 
 from polystrain.crystal.reflections import ReflectionsLike, distinct_reflections
 from polystrain.fitting.measurements import Measurements
 from polystrain.fitting.selection import select_peaks
 from polystrain.io.measurements.account import give_account, title_note, unused_options
+from polystrain.io.measurements.assemble import assembled
 from polystrain.io.measurements.layout.choices import require_names
 from polystrain.io.measurements.layout.grid import Grid
 from polystrain.io.measurements.layout.long import long_grid
@@ -22,19 +20,20 @@ from polystrain.io.measurements.overlooked import (
     refuse_contradictions,
     unread_sheets,
 )
+from polystrain.io.measurements.plan.angles import require_rules
 from polystrain.io.measurements.plan.directions import plan_directions
+from polystrain.io.measurements.plan.geometry import geometry_doubts, refuse_forbidden
 from polystrain.io.measurements.plan.peaks import plan_peaks
 from polystrain.io.measurements.plan.plan import Plan, planned
 from polystrain.io.measurements.plan.points import plan_points, scan_of
 from polystrain.io.measurements.plan.scans import plan_scans
 from polystrain.io.measurements.plan.sweeps import plan_sweeps
 from polystrain.io.measurements.plan.values import plan_beam, plan_measured, plan_reference
+from polystrain.io.measurements.plan.widths import plan_widths
 from polystrain.io.measurements.rows import rows_of
-from polystrain.io.measurements.stress_free import with_stress_free
+from polystrain.io.measurements.stress_free import reference_plan, with_stress_free
 from polystrain.io.tables.read import Source
 from polystrain.provenance import remembering
-
-_UNITS = {"tof": "µs", "a": "Å of a"}
 
 
 @remembering
@@ -47,12 +46,16 @@ def read_measurements(
     units: Mapping[str, str] | None = None,
     values: Mapping[str, str | float] | None = None,
     wavelength: str | float | None = None,
+    geometry: str | None = None,
+    beam: str | None = None,
+    angles: Mapping[str, str] | None = None,
     d0_file: Source | None = None,
+    d0_mean: str | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Measurements:
-    """Peak positions or lattice strains from a table: text, a workbook or a DataFrame.
+    """Peak positions or lattice strains from text, a workbook, an NXstress file or a DataFrame.
 
     Columns are found by their names, and units in the header are honoured. Rows that cannot be
     used are left out with a warning. What is ambiguous raises an `InputError` that names the
@@ -75,9 +78,18 @@ def read_measurements(
         One value of a quantity for all rows, such as ``{"two_theta": 5.35}``.
     wavelength
         For a table of 2θ: the wavelength in Å, an anode such as "Cr" for its Kα1 line, or "Cr-Kb".
+    geometry
+        "omega", "chi", "ring" or "cos-alpha": the directions are made from the instrument's angles.
+    beam
+        For rings, the sample axis that the beam runs along, such as "x" or "-y"; by default z.
+    angles
+        For an instrument that counts otherwise, a sign and an offset in degrees for each angle,
+        such as ``{"chi": "90-chi", "phi": "-phi"}``.
     d0_file
-        A scan of a stress-free sample, as a file or a DataFrame that is read in the same way. It
-        gives d0 and its error for each reflection, and for each point if it has the same points.
+        A scan of a stress-free sample, as a file or a DataFrame that is read in the same way. Its
+        d0 follows the reflection, the direction and the position, as far as it has them.
+    d0_mean
+        What that scan is to be averaged over instead: "position", "direction" or "all".
     sheet
         The one sheet of a workbook to read.
     decimal
@@ -91,7 +103,18 @@ def read_measurements(
         One flat list of rows. Its `notes` say which columns were used and what was assumed.
     """
     options = Options(
-        columns or {}, units or {}, values or {}, wavelength, d0_file, sheet, decimal, encoding
+        columns or {},
+        units or {},
+        values or {},
+        wavelength,
+        d0_file,
+        sheet,
+        decimal,
+        encoding,
+        geometry,
+        beam,
+        angles or {},
+        d0_mean,
     )
     reflections = [] if hkl is None else distinct_reflections(hkl)
     data = measurements_in(open_grids(path, options))
@@ -104,28 +127,22 @@ def plan_of(sheets: Sequence[Grid]) -> Plan:
     steps = plan_measured, plan_reference, plan_beam, plan_directions, plan_peaks
     plan = planned(long_grid(sheets), *steps)
     scan = scan_of(plan)
-    return plan.then(plan_points, scan).then(plan_scans, scan).then(plan_sweeps, scan)
+    require_rules(plan)
+    plan = plan.then(plan_points, scan).then(plan_scans, scan).then(plan_sweeps, scan)
+    return plan.then(plan_widths)
 
 
 def measurements_in(sheets: Sequence[Grid]) -> Measurements:
     """The measurements in the grids of a file."""
     plan = plan_of(sheets)
-    rows, origin, plans = rows_of(plan), plan.grid.origin, [plan]
-    notes, doubts = list[str](), list[str]()
+    rows, options, doubts = rows_of(plan), plan.grid.options, list[str]()
+    references = [] if options.d0_file is None else [reference_plan(options.d0_file, options)]
     if rows.kept.any():
         refuse_contradictions(plan, rows)
-        if (source := plan.grid.options.d0_file) is not None:
-            rows, reference, notes, doubts = with_stress_free(source, plan, rows)
-            plans.append(reference)
+        if options.geometry:
+            refuse_forbidden(plan, rows.kept)
+            doubts += geometry_doubts(plan, rows.kept)
         doubts += [*overlooked(plan, rows), *unread_sheets(plan, sheets)]
-    account = give_account(plan, rows.gaps, [*doubts, *unused_options(*plans)])
-    kept = np.flatnonzero(rows.kept)
-    kept = kept[np.lexsort((origin.lines[kept], origin.table[kept]))]  # in the order of the file
-    arguments: dict[str, Any] = {name: array[kept] for name, array in rows.arrays.items()}
-    return Measurements(
-        **arguments,
-        position={name: array[kept] for name, array in rows.position.items()},
-        unit=_UNITS.get(plan.measured.role, "Å"),
-        source=str(origin.tables[0].path),
-        notes=[*account, *notes, *overruled(plan), *title_note(plan)],
-    )
+    account = give_account(plan, rows.gaps, [*doubts, *unused_options(plan, *references)])
+    data = assembled(plan, rows, [*account, *overruled(plan), *title_note(plan)])
+    return with_stress_free(data, references[0]) if references else data

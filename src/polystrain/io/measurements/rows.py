@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polystrain.fitting.measurements import Mask
+from polystrain.io.measurements.header.vocabulary import TILTS
 from polystrain.io.measurements.layout.grid import Column
 from polystrain.io.measurements.options import option
-from polystrain.io.measurements.plan.directions import directions_of
+from polystrain.io.measurements.plan.directions import bearings_of
+from polystrain.io.measurements.plan.geometry import Bearings
 from polystrain.io.measurements.plan.loads import loads_of
 from polystrain.io.measurements.plan.peaks import phases_of, reflections_of
 from polystrain.io.measurements.plan.plan import Entry, Plan
@@ -36,6 +38,7 @@ class Rows(NamedTuple):
     arrays: Arrays
     position: Arrays
     gaps: tuple[Gap, ...]
+    bearings: Bearings | None
 
     @property
     def kept(self) -> Mask:
@@ -54,13 +57,13 @@ def rows_of(plan: Plan) -> Rows:
         is_there = np.array([bool(part.name) for part in source.sources])[source.source]
         d0_error = np.where(is_there, d0_error, 0)
     names = [names_of(entry) for entry in plan.all("point")]
-    has_directions = plan.all("psi", "sin2psi", "n1", "direction")
+    bearings = bearings_of(plan) if plan.directing else None
     found = {
         "strain" if measured.role == "strain" else "d": values,
         "error": errors,
         "d0": d0,
         "d0_error": d0_error,
-        "directions": directions_of(plan) if has_directions else None,
+        "directions": bearings.vectors if bearings else None,
         "hkl": reflections_of(plan),
         "phase": phases_of(plan),
         "point": _joined(names) if names else None,
@@ -70,7 +73,7 @@ def rows_of(plan: Plan) -> Rows:
     arrays = {name: array for name, array in found.items() if array is not None}
     position = {entry.column.name: entry.values for entry in plan.all("position")}
     _require_whole(plan)
-    rows = Rows(arrays, position, (*_value_gaps(plan, arrays), *other_gaps(plan, arrays)))
+    rows = Rows(arrays, position, (*_value_gaps(plan, arrays), *other_gaps(plan, arrays)), bearings)
     ratios = (values / d0)[rows.kept] if d0 is not None and "d" in arrays else np.empty(0)
     if reference and len(ratios) and not 0.5 < np.median(ratios) < 2:
         raise reference.column.error(
@@ -89,7 +92,7 @@ def _require_whole(plan: Plan) -> None:
     """Refuse groups or sheets that lack a column which the others have."""
     for entry in plan.entries:
         lacking = [not part.name for part in entry.column.parts]
-        if any(lacking) and entry.role and not entry.role.endswith("error"):
+        if any(lacking) and entry.role and not entry.role.endswith(("error", "width")):
             row = int(np.argmax(entry.column.source == lacking.index(True)))
             raise plan.measured.column.error(
                 row,
@@ -129,10 +132,10 @@ def _value_gaps(plan: Plan, arrays: Arrays) -> Iterator[Gap]:
 def other_gaps(plan: Plan, arrays: Arrays) -> Iterator[Gap]:
     """The rows that lack their direction, their peak or their point."""
     if "directions" in arrays:
-        for entry in plan.all("psi", "sin2psi"):
+        for entry in plan.all(*TILTS):
             yield Gap(np.isnan(entry.values), "no direction", entry.column)
         is_lacking = ~(np.abs(arrays["directions"]).sum(axis=1) > 0)
-        last = plan.all("psi", "sin2psi", "phi", "n1", "direction")[-1]
+        last = plan.all(*TILTS, "phi", "n1", "direction")[-1]
         yield Gap(is_lacking, "no direction", last.column)
     if "hkl" in arrays:
         yield Gap(arrays["hkl"] == "", "no reflection", plan.all("hkl")[0].column)

@@ -1,73 +1,41 @@
-"""The stress-free spacing of each row, from a scan of a reference sample."""
+"""The reading of a stress-free scan, and the d0 that it gives each row of a sample."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from polystrain.arrays import Array
-from polystrain.fitting.measurements import distinct_rows
+from polystrain.errors import InputError, warn
+from polystrain.fitting.annex import annex_of, with_annex
+from polystrain.fitting.measurements import Measurements
+from polystrain.fitting.selection import some_rows
+from polystrain.fitting.stress_free.follow import stress_free
+from polystrain.fitting.stress_free.step import UNLOADED, loads_of, step_of
 from polystrain.io.measurements.account import give_account
-from polystrain.io.measurements.header.vocabulary import MEASURED, STRESS_FREE
+from polystrain.io.measurements.assemble import assembled
+from polystrain.io.measurements.header.vocabulary import MEASURED, OTHERS, STRESS_FREE
 from polystrain.io.measurements.layout.grid import Grid
 from polystrain.io.measurements.layout.long import long_grid
 from polystrain.io.measurements.layout.sheet import open_grids
 from polystrain.io.measurements.options import Options, listed
+from polystrain.io.measurements.plan.directions import gives_directions, plan_directions
 from polystrain.io.measurements.plan.peaks import plan_peaks
-from polystrain.io.measurements.plan.plan import Plan, planned
-from polystrain.io.measurements.plan.points import plan_points, scan_of
+from polystrain.io.measurements.plan.plan import Entry, Plan, planned
+from polystrain.io.measurements.plan.points import is_distance, place_entry, plan_points, scan_of
 from polystrain.io.measurements.plan.values import plan_beam, plan_measured
-from polystrain.io.measurements.rows import Arrays, Gap, Rows, rows_of
+from polystrain.io.measurements.rows import rows_of
 from polystrain.io.tables.read import Source
 
 
-class Referenced(NamedTuple):
-    """The rows of a scan with their d0, the plan of the reference, and what to say."""
-
-    rows: Rows
-    reference: Plan
-    notes: list[str]
-    doubts: list[str]
-
-
-def with_stress_free(source: Source, scan: Plan, rows: Rows) -> Referenced:
-    """The rows of a scan with their d0 from another. Those for which it has none have a gap."""
-    plan = _plan(source, scan.grid.options)
-    found, name = rows_of(plan), plan.grid.origin.tables[0].path
-    read = give_account(plan, found.gaps)[0]
-    kinds = [{"tof": "tof", "a": "a"}.get(each.measured.role, "d") for each in (plan, scan)]
-    if "d" not in found.arrays or "d" not in rows.arrays or kinds[0] != kinds[1]:
-        message = "A stress-free scan and its sample must both hold peak positions of one kind."
-        raise plan.grid.origin.error(message)
-    own, ours = ({k: v[r.kept] for k, v in (r.arrays | r.position).items()} for r in (found, rows))
-    keys, doubts = _shared_keys(scan, ours, own, ["point", *rows.position])
-    count = len(own["d"])
-    both = [np.concatenate([own[key], ours[key]]) for key in keys]
-    _, group = distinct_rows(*both or [np.zeros(count + len(ours["d"]))])
-    means = np.full((group.max() + 1, 2), np.nan)
-    order = np.argsort(group[:count], kind="stable")
-    for members in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
-        errors = own["error"][members] if "error" in own else None
-        means[group[members[0]]] = consensus(own["d"][members], errors)
-    d0, d0_error = np.full((2, len(scan.grid)), np.nan)
-    d0[rows.kept], d0_error[rows.kept] = means[group[count:]].T
-    lacking = rows.kept & np.isnan(d0)
-    peaks = listed([*np.unique(rows.arrays["hkl"][lacking])], 10) if "hkl" in ours else "them"
-    gaps = (*rows.gaps, Gap(lacking, f"{name} has no d0 for {peaks}", None))
-    by = f" with the same {' and '.join(keys)}" if keys else ""
-    note = f"d0 is the mean of the rows of {name}{by}, over all directions. {read}"
-    rows = Rows(rows.arrays | {"d0": d0, "d0_error": d0_error}, rows.position, gaps)
-    return Referenced(rows, plan, [note], doubts)
-
-
-def _plan(source: Source, options: Options) -> Plan:
+def reference_plan(source: Source, options: Options) -> Plan:
     """The plan of a stress-free scan, which needs no directions nor every column that is named."""
     sheets = open_grids(source, replace(options, sheet=None), "DataFrame of d0")
     grid = long_grid(list(map(_as_measured, sheets)))
     if len(grid.origin.tables) > 1:
         raise grid.origin.error("Several sheets hold scans; save the stress-free one by itself.")
-    plan = planned(grid, plan_measured, plan_beam, plan_peaks)
-    return plan.then(plan_points, scan_of(plan))
+    plan = planned(grid, plan_measured, plan_beam)
+    plan = (plan.then(plan_directions) if gives_directions(plan) else plan).then(plan_peaks)
+    return plan.then(plan_points, scan_of(plan)).then(_other_places)
 
 
 def _as_measured(grid: Grid) -> Grid:
@@ -81,48 +49,52 @@ def _as_measured(grid: Grid) -> Grid:
     return grid.replacing(column.meaning(quantity=column.quantity[:-1]) for column in free)
 
 
-def _shared_keys(
-    scan: Plan, rows: Arrays, own: Arrays, places: list[str]
-) -> tuple[list[str], list[str]]:
-    """The quantities by which the rows of the scan find theirs in the reference, and the doubts."""
-    keys, doubts = [], []
-    for name in ("hkl", "phase", *places):
-        ours, theirs = (np.unique(each[name]) if name in each else () for each in (rows, own))
-        is_peak = name in ("hkl", "phase")
-        # One phase may go by two names, and a point is matched only if all the others are.
-        is_shared = len(theirs) > (name != "hkl") and (is_peak or np.isin(ours, theirs).all())
-        if len(ours) and is_shared:
-            keys.append(name)
-        elif is_peak and max(len(ours), len(theirs)) > 1:
-            message = f"The scan and its stress-free reference must both give each row's {name}."
-            raise scan.grid.origin.error(message)
-        elif len(theirs) > 1:
-            doubts.append(
-                f"The stress-free scan has other values of {name} ({listed(list(theirs), 3)}), "
-                "so its mean is used for all."
-            )
-    return keys, doubts
+def _other_places(plan: Plan) -> Iterator[Entry]:
+    """Columns of no known meaning that may tell places apart, such as the teeth of a comb."""
+    if plan.all("point", "position") or plan.grid.options.leaves_out("position"):
+        return
+    for column in plan.spare():
+        is_unknown = not (column.heading.key or OTHERS & {*column.label}) and column.label
+        recurs = 2 * len(column.cells.distinct) <= len(column.cells)
+        is_whole = column.varies and "" not in column.cells.distinct
+        if is_unknown and is_whole and (is_distance(column) or column.number == 1 or recurs):
+            yield place_entry(plan, column.inferred("position"))
+            return
 
 
-def consensus(values: Array, errors: Array | None) -> tuple[float, float]:
-    """The mean and its error, with the stated variances raised by what the scatter demands.
+def with_stress_free(data: Measurements, plan: Plan) -> Measurements:
+    """`data` with the d0 of the scan that has this `plan`, less the rows for which it has none."""
+    rows, origin = rows_of(plan), plan.grid.origin
+    read = give_account(plan, rows.gaps)[0]
+    free = assembled(plan, rows, ())
+    if data.d is None or free.d is None or data.unit != free.unit:
+        message = "A stress-free scan and its sample must both hold peak positions of one kind."
+        raise origin.error(message)
+    try:
+        free = free if loads_of(free) is None else step_of(free, UNLOADED)
+        found = stress_free(data, free, plan.grid.options.d0_mean)
+    except InputError as cause:
+        raise (
+            cause if str(origin.tables[0].path) in str(cause) else origin.error(str(cause))
+        ) from None
+    known = np.isfinite(found.d0)
+    if not known.all():
+        _report_lack(data, free, ~known)
+    annex = replace(
+        annex_of(data), d0_origin=found.origin, d0_sources=found.sources, d0_errors=found.errors
+    )
+    notes = [*data.notes, f"d0 is {found.origin}. {read}"]
+    d0, error = found.d0[known], (found.d0 * found.error)[known]
+    referenced = some_rows(data, known, d0=d0, d0_error=error, notes=notes)
+    return with_annex(referenced, annex.of_rows(known))
 
-    This is the Paule-Mandel estimate: the weighted mean if the errors explain the scatter, and
-    the plain mean if they are far too small, as those of peak fits often are.
-    """
-    from scipy.optimize import brentq
 
-    if len(values) == 1:
-        return values[0], 0.0 if errors is None else errors[0]
-    if errors is None:
-        return values.mean(), values.std(ddof=1) / np.sqrt(len(values))
-
-    def weights(scatter: float) -> Array:
-        return 1 / (errors**2 + scatter**2)
-
-    def excess(scatter: float) -> float:
-        mean = np.average(values, weights=weights(scatter))
-        return float(weights(scatter) @ (values - mean) ** 2) - (len(values) - 1)
-
-    scatter = brentq(excess, 0, 2 * values.std(ddof=1)) if excess(0) > 0 else 0.0
-    return np.average(values, weights=weights(scatter)), weights(scatter).sum() ** -0.5
+def _report_lack(data: Measurements, free: Measurements, lacking: np.ndarray) -> None:
+    peak = np.broadcast_to(data.peak, data.shape)
+    lost = [str(data.peaks[each]) for each in np.setdiff1d(peak[lacking], peak[~lacking])]
+    what = listed(lost, 10) if any(lost) else "their point or direction"
+    lines = listed(np.unique(np.asarray(data.lines)[lacking]).tolist(), 10)
+    cause = f"{free.source} has no d0 for {what} (lines {lines})."
+    if lacking.all():
+        raise InputError(f"{data.source}: No row can be used: {cause}")
+    warn(f"{data.source}: Skipped {lacking.sum()} of {len(data)} rows: {cause}")

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from polystrain.typed import plain
+from polystrain.typed import MILLIMETRES, plain
 
 # Keys are in the form that `fold` gives, without spaces. The first of each kind is our own.
 FACTORS: dict[str, dict[str, float]] = {
@@ -18,10 +18,7 @@ FACTORS: dict[str, dict[str, float]] = {
         **dict.fromkeys(("1/å", "1/a", "1/ang", "1/angstrom", "å-1", "a-1", "ang-1"), 1.0),
         **{"angstrom-1": 1.0, "1/nm": 0.1, "nm-1": 0.1},
     },
-    "distance": {
-        **{"mm": 1.0, "мм": 1.0, "cm": 10.0, "inch": 25.4, "inches": 25.4, "mils": 0.0254},
-        **dict.fromkeys(("μm", "um", "мкм", "micron", "microns"), 1e-3),
-    },
+    "distance": MILLIMETRES,
     "angle": {
         **dict.fromkeys(("deg", "degs", "degree", "degrees", "grad", "o"), 1.0),
         **dict.fromkeys(("degré", "degrés", "grados", "gradi", "graus", "град", "度", "도"), 1.0),

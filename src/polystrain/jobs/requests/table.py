@@ -9,6 +9,7 @@ from typing import Annotated
 from polystrain.errors import InputError
 from polystrain.fitting.measured_decs import MeasuredDECs
 from polystrain.fitting.measurements import Measurements
+from polystrain.instrument.goniometer import GEOMETRIES
 from polystrain.io.measurements.diffraction_constants import constants_in, holds_constants
 from polystrain.io.measurements.layout.grid import Grid
 from polystrain.io.measurements.layout.sheet import open_grids
@@ -17,6 +18,7 @@ from polystrain.io.measurements.read import measurements_in
 from polystrain.jobs.requests.settings import Setting, section
 
 assumed, _option = section("Assumptions"), section("Reading the table")
+_GEOMETRIES = ", ".join(GEOMETRIES)
 Residuals = Annotated[bool, Setting(None, "Add a table of every row.", section="Output")]
 
 
@@ -66,9 +68,32 @@ class ReaderOptions:
         str | None,
         _option("Å|ANODE", "For 2θ: in Å, an anode for its Kα1 line (Cr), or a Kβ line (Cr-Kb)."),
     ] = None
+    geometry: Annotated[
+        str | None,
+        _option("NAME", f"Make the directions from the instrument's angles: {_GEOMETRIES}."),
+    ] = None
+    beam: Annotated[
+        str | None, _option("AXIS", "For rings: the sample axis along the beam; z by default.")
+    ] = None
+    angle: Annotated[
+        Mapping[str, str] | None,
+        _option(
+            "ANGLE=RULE",
+            "For an instrument that counts otherwise (chi=90-chi, phi=-phi). May be repeated.",
+            partial(_pairs, example="chi=90-chi"),
+            repeats=True,
+        ),
+    ] = None
     d0_file: Annotated[
         Path | None,
-        _option("FILE", "A scan of a stress-free sample, read with the same options."),
+        _option(
+            "FILE",
+            "A scan of a stress-free sample, read with the same options. Its d0 follows the "
+            "reflection, the direction and the position.",
+        ),
+    ] = None
+    d0_mean: Annotated[
+        str | None, _option("WHAT", "Average that scan over position, direction or all.")
     ] = None
     sheet: Annotated[str | None, _option("NAME", "The one sheet of a workbook to read.")] = None
     decimal: Annotated[
@@ -97,5 +122,9 @@ class ReaderOptions:
             self.sheet,
             self.decimal,
             self.encoding,
+            self.geometry,
+            self.beam,
+            self.angle or {},
+            self.d0_mean,
         )
         return open_grids(path, options)

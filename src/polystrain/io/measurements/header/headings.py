@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from polystrain.io.measurements.header.vocabulary import (
+    AROUND_WHOLE_NAMES,
     AXES,
     CENTRES,
     COORDINATES,
@@ -20,6 +21,7 @@ from polystrain.io.measurements.header.vocabulary import (
     SIGMAS,
     SIGNS,
     SYMBOLS,
+    WHOLE_NAMES,
 )
 from polystrain.io.measurements.header.words import Words, split_name
 from polystrain.io.tables.units import FACTORS, factor
@@ -75,6 +77,8 @@ def read_heading(name: str, aliases: Mapping[str, Heading] | None = None) -> Hea
         return Heading(f"n{AXES[words[1]] + 1}")
     if aliases and (found := _find(words, aliases)):
         return _qualified(aliases[found[0]], *found[1:], unit)
+    if "=" not in name and (whole := _whole_name(words, unit)):
+        return whole
     if words[:2] in (("d", "d"), ("d", "e")):  # the first d is a Δ
         words = ("δ", *words[1:])
     if re.match(r"a(?![a-z]| [a-z]+ [a-z])|[Ac] ?[(\[/] ?(?:Å|A|nm)", name):  # of the cell
@@ -97,6 +101,14 @@ def read_heading(name: str, aliases: Mapping[str, Heading] | None = None) -> Hea
     if CENTRES & {*words} and (quantity := next(kinds, "")):
         return _qualified(Heading(quantity), (), words, unit)
     return _without_quantity(words, unit)
+
+
+def _whole_name(words: Words, unit: str) -> Heading | None:
+    """An instrument's angle, or a width; which has a label, like others that go with a peak."""
+    found = WHOLE_NAMES.get("".join(word for word in words if word not in AROUND_WHOLE_NAMES))
+    if found == "width":
+        return Heading(found, label=("width",), unit=unit)
+    return Heading(found, unit=unit) if found and (not unit or factor(unit, "angle")) else None
 
 
 def settings_in(label: Words) -> dict[Heading, str]:

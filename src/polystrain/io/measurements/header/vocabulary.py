@@ -8,6 +8,9 @@ def _each(text: str) -> set[str]:
 MEASURED = ("strain", "d", "energy", "tof", "two_theta", "a", "q")
 STRESS_FREE = tuple(f"{quantity}0" for quantity in MEASURED)
 DIRECTIONS = ("n1", "psi", "direction", "sin2psi")  # in falling order of precedence
+# The angles of an instrument. One of them tilts the direction where a geometry is named.
+ANGLES = ("omega", "offset", "chi", "eta", "alpha", "psi0")
+TILTS = ("psi", "sin2psi", *ANGLES)
 COORDINATES = ("x", "y", "z", "depth", "position")
 
 # Written without spaces or punctuation. Where a name holds two, the first in this list wins.
@@ -49,6 +52,20 @@ _SPELLINGS = {
     "sign": "sign vorzeichen",
 }
 QUANTITIES = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
+# These are common as parts of other names, as in "chi squared", so they count only as the whole.
+_WHOLE_NAMES = {
+    "omega": "omega ω om incidence ofincidence incident grazing grazingincidence einfallswinkel",
+    "offset": "offset omegaoffset ωoffset omegatheta ωθ",
+    "chi": "chi χ khi",
+    "eta": "eta η",
+    "alpha": "alpha α",
+    "psi0": "psi=0 beamtilt",
+    "phi0": "phi=0",
+    "width": "fwhm width breadth integralbreadth integralwidth ib fwhmtwotheta twothetafwhm "
+    "twothetawidth linewidth fullwidthathalfmaximum halbwertsbreite hwb 半価幅 半値幅 半高宽",
+}
+WHOLE_NAMES = {word: name for name, words in _WHOLE_NAMES.items() for word in words.split()}
+AROUND_WHOLE_NAMES = _each("angle sample motor ring detector peak winkel")
 # These mean the same among the words of any language.
 SYMBOLS = _each("sin2psi sin2ψ twotheta ε λ lambda d ψ psi φ phi hkl")
 # Beside a symbol, these make another quantity of it.

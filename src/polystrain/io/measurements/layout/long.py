@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from polystrain.io.measurements.header.titles import numbered
-from polystrain.io.measurements.header.vocabulary import DIRECTIONS, MEASURED, STRESS_FREE
+from polystrain.io.measurements.header.vocabulary import ANGLES, DIRECTIONS, MEASURED, STRESS_FREE
 from polystrain.io.measurements.layout.choices import with_choices
 from polystrain.io.measurements.layout.grid import Column, Grid, Origin, Part, Reason
 from polystrain.io.measurements.layout.groups import belongs, group_settings
@@ -25,7 +25,8 @@ def long_grid(sheets: Sequence[Grid]) -> Grid:
     if not found:
         raise nothing_measured(max(sheets, key=lambda sheet: sheet.origin.tables[0].known))
     # Beside scans, a sheet without directions holds a stress-free value or results.
-    found = [g for g in found if any(c.quantity in DIRECTIONS for c in g[0].columns)] or found
+    directing = (*DIRECTIONS, *ANGLES, "phi") if sheets[0].options.geometry else DIRECTIONS
+    found = [g for g in found if any(c.quantity in directing for c in g[0].columns)] or found
     tables = [groups[0].origin.tables[0] for groups in found]
     if len({groups[0].columns[0].quantity for groups in found}) > 1:
         raise sheets_error(tables)

@@ -123,7 +123,7 @@ def _follows_load(grid: Grid, column: Column) -> bool:
 
 def _counts_from_normal(grid: Grid, column: Column) -> bool:
     """Whether a strain is next to 0 at ψ = 0, as it is if the spacing there was taken for d0."""
-    tilts = grid.own("psi", "sin2psi")
+    tilts = grid.own("psi", "sin2psi", "chi", "offset")
     if column.quantity != "strain" or not tilts or len(column.cells.values) < 4:
         return False
     sizes = np.abs(np.nan_to_num(tilts[0].cells.sample, nan=np.inf))

@@ -69,7 +69,11 @@ def _side_by_side(grid: Grid) -> list[Column]:
     """The columns that are headed by settings alone, or else hold the positions of one peak."""
     spare = spare_columns(grid) if grid.origin.tables[0].headers else []
     names = grid.origin.tables[0].names
-    series = [c for c in spare if settings_in(c.label) or is_number(names[c.number - 1])]
+    series = [
+        c
+        for c in spare
+        if settings_in(c.label) or c.quantity in ("psi0", "phi0") or is_number(names[c.number - 1])
+    ]
     peaks = [c for c in spare if is_peak(grid, c) and (c.varies or len(grid) == 1)]
     peaks = [c for c in peaks if middle(c) > (1 - 2 * NEAR) * max(map(middle, peaks))]
     found = series if len(series) >= max(len(peaks), 2) else peaks

@@ -15,14 +15,16 @@ from polystrain.io.measurements.header.vocabulary import (
     LIKE_RINGS,
     SIGNS,
     SYNONYMS,
+    TILTS,
 )
 from polystrain.io.measurements.header.words import split_name
 from polystrain.io.measurements.layout.grid import Column, Grid
-from polystrain.io.measurements.layout.unnamed import middle
 from polystrain.io.measurements.options import flag, option
+from polystrain.io.measurements.plan.angles import plan_angles, reading, sweeping_column
+from polystrain.io.measurements.plan.geometry import Bearings, instrument_bearings
 from polystrain.io.measurements.plan.loads import load_columns
 from polystrain.io.measurements.plan.plan import Entry, Plan
-from polystrain.io.measurements.plan.units import confirmed, filled, numeric
+from polystrain.io.measurements.plan.units import confirmed, filled, numeric, within
 from polystrain.io.tables.units import fold
 from polystrain.io.text import numbers
 from polystrain.tensors.directions import direction
@@ -35,8 +37,13 @@ _AT_REST = 0.02  # how far from 0 a motor may stand that was never moved
 def plan_directions(plan: Plan) -> Iterator[Entry]:
     """The columns that give the directions."""
     grid = plan.grid
-    found = [column for name in DIRECTIONS if (column := grid.find(name))] or _inferred(plan)
-    if not found:
+    if grid.options.geometry:
+        angles = list(plan_angles(plan))
+        yield from angles
+        if grid.options.geometry != "ring":
+            yield _azimuths(Plan(grid, (*plan.entries, *angles)), angles[0])
+        return
+    if not (found := _sources(plan)):
         raise _no_direction(plan)
     source = max(found, key=lambda column: column.is_chosen)
     if source.quantity == "n1":
@@ -55,6 +62,15 @@ def plan_directions(plan: Plan) -> Iterator[Entry]:
             else _squares(grid, source, bool(signs))
         )
         yield from (tilt, *signs[:1], _azimuths(plan, tilt))
+
+
+def gives_directions(plan: Plan) -> bool:
+    """Whether `plan_directions` would find any, as it need not in a stress-free scan."""
+    return bool(sweeping_column(plan) if plan.grid.options.geometry else _sources(plan))
+
+
+def _sources(plan: Plan) -> list[Column]:
+    return [column for name in DIRECTIONS if (column := plan.grid.find(name))] or _inferred(plan)
 
 
 def _holds_signs(column: Column) -> bool:
@@ -83,20 +99,25 @@ def _inferred(plan: Plan) -> list[Column]:
 
 def _no_direction(plan: Plan) -> InputError:
     cradles = {cradle_of(column): column for column in plan.spare()}
-    if chi := cradles.get("chi"):
-        remedy = option("column", f"psi={chi.name.removesuffix(chi.group).strip()}")
-        advice = f"If {chi.name!r} is the tilt from the surface normal, give {remedy}."
-    elif omega := cradles.get("omega"):
-        advice = f"ψ is ω - θ, so add a column psi with {omega.name!r} less half of 2θ."
-    elif rings := [c for c in plan.spare() if re.search(LIKE_RINGS, fold(c.name))]:
+    chi, omega = cradles.get("chi"), cradles.get("omega")
+    if chi and omega:
         advice = (
-            "An angle round a Debye ring is no tilt; add the columns psi and phi that it means."
+            f"Give {flag('geometry', 'omega')} if {omega.name!r} tilts the sample towards x, or "
+            f"{option('geometry', 'chi')} if {chi.name!r} does."
         )
-        if plan.measured.role != "two_theta" or middle(plan.measured.column) < 30:
-            advice += (
-                " In transmission along z at a small 2θ, it will do to give "
-                f"{flag('column', f'phi={rings[0].setting}')} {option('column-value', 'psi=90')}."
-            )
+    elif chi:
+        remedy = option("column", f"psi={chi.name.removesuffix(chi.group).strip()}")
+        advice = (
+            f"If {chi.name!r} is the cradle, give {flag('geometry', 'chi')}; if it is the tilt "
+            f"from the surface normal in any other set-up, {remedy}."
+        )
+    elif omega:
+        advice = f"ψ is ω - θ, which {option('geometry', 'omega')} works out from {omega.name!r}."
+    elif any(re.search(LIKE_RINGS, fold(column.name)) for column in plan.spare()):
+        advice = (
+            f"An angle round a Debye ring is no tilt. Give {flag('geometry', 'ring')} for "
+            f"transmission, or {option('geometry', 'cos-alpha')} for back-reflection."
+        )
     elif any(column.layout == "group" for column in plan.spare()):
         remedy = option("column", f"{plan.measured.role}_x=NAME")
         advice = f"Name the column of each axis, as in {remedy}."
@@ -152,23 +173,15 @@ def _axes(grid: Grid, column: Column) -> Entry:
     return Entry("direction", column.doubting(doubt) if words.keys() & _CYLINDRICAL else column)
 
 
-def _within(entry: Entry, limit: float) -> Entry:
-    remedy = f"Correct it, or the unit: {option('column-unit', f'{entry.role}=deg')}."
-    remedy = remedy if entry.scales[0] != 1 else "Correct it, or name another column."
-    good = ~(np.abs(entry.values) > limit)
-    entry.column.require(good, lambda cell: f"{cell} is too large an angle. {remedy}")
-    return entry
-
-
 def _tilts(plan: Plan, column: Column) -> Entry:
     """The entry of ψ. An angle of the instrument need not be 0 where ψ is."""
-    entry, cradle = _within(confirmed(plan.grid, column), 181), cradle_of(column)
+    entry, cradle = within(confirmed(plan.grid, column), 181), cradle_of(column)
     tilts = entry.values[np.isfinite(entry.values)]
     if not cradle or not len(tilts) or tilts.min() <= 1:
         return entry
     theta = np.nanmedian(plan.measured.values) / 2 if plan.measured.role == "two_theta" else np.inf
     if cradle == "omega" and (tilts.max() > min(theta - 1, 90) or not column.varies):
-        message = "ω is measured from the surface, and is not ψ. Add a column psi with ω - θ."
+        message = "ω is measured from the surface, and is not ψ. --geometry omega takes ω - θ."
         raise column.error(int(np.nanargmax(entry.values)), message)
     doubt = (
         f"{column.name!r} is never 0. If the untilted sample has it at 90°, then ψ is 90° less it, "
@@ -196,17 +209,18 @@ def _squares(grid: Grid, column: Column, has_sign: bool) -> Entry:
 
 def _azimuths(plan: Plan, tilt: Entry) -> Entry:
     """The entry of φ, or of axes in the surface that stand for it; else one that says φ = 0."""
-    grid, column = plan.grid, plan.grid.find("phi")
+    grid = plan.grid
+    column = grid.find("phi") or (grid.find("phi0") if plan.get("psi0") else None)
     angles = [c for c in grid.all("angle") if c.cells is not tilt.column.cells]
     if not column and angles:
         column = angles[0].inferred("phi").doubting("The angles in the titles are taken as φ.")
     if column:
-        entry = numeric(grid, filled(column))
+        entry = numeric(grid, filled(column), "phi")
         # Beside tilts in degrees, one small azimuth is in degrees too, unless it is a part of π.
-        is_plain = tilt.role == "psi" and tilt.scales[0] == 1 and not column.varies
+        is_plain = tilt.role != "sin2psi" and tilt.scales[0] == 1 and not column.varies
         is_degrees = is_plain and abs(np.sin(4 * entry.values[0])) > 0.03
         is_degrees = is_degrees or not (np.abs(entry.values) > _AT_REST).any()
-        return _within(entry if is_degrees else confirmed(grid, entry.column), 721)
+        return within(entry if is_degrees else confirmed(grid, entry.column, "phi"), 721)
     for each in filter(None, [grid.find("direction"), *filter(_names_axes, plan.spare())]):
         axes, cells = named_axes(grid, each), filter(None, each.cells.distinct)
         if all(axes.get(SYNONYMS.get(_axis_name(cell), ""), 2) < 2 for cell in cells):
@@ -215,25 +229,30 @@ def _azimuths(plan: Plan, tilt: Entry) -> Entry:
     return Entry("", grid.made("azimuth", "0").noting(note))
 
 
-def directions_of(plan: Plan) -> Array:
+def bearings_of(plan: Plan) -> Bearings:
     """Each row's direction, of any length; NaN or zero where it has none."""
     if plan.get("n1"):
-        return np.stack([entry.values for entry in plan.all("n1", "n2", "n3")], axis=1)
-    named = plan.get("direction")
-    if named and not plan.all("psi", "sin2psi"):
-        return _vectors(plan.grid, named.column)
-    (tilt,), azimuth = plan.all("psi", "sin2psi"), plan.get("phi")
+        vectors = np.stack([entry.values for entry in plan.all("n1", "n2", "n3")], axis=1)
+        return Bearings(vectors, vectors)
+    named, azimuth = plan.get("direction"), plan.get("phi")
+    if named and not plan.all(*TILTS):
+        vectors = _vectors(plan.grid, named.column)
+        return Bearings(vectors, vectors)
+    phi = reading(plan, azimuth) if azimuth else np.zeros(len(plan.grid))
+    if named:
+        phi = np.degrees(np.arccos(_vectors(plan.grid, named.column)[:, 0]))
+    if plan.grid.options.geometry:
+        return instrument_bearings(plan, phi)
+    (tilt,) = plan.all("psi", "sin2psi")
     psi = tilt.values
     if tilt.role == "sin2psi":
         psi = np.sign(psi) * np.degrees(np.arcsin(np.sqrt(np.abs(psi))))
     if sign := plan.get("sign"):
         psi = np.where(sign.column.convert(lambda cell: _sign(cell) or 1) < 0, -np.abs(psi), psi)
-    phi = azimuth.values if azimuth else np.zeros(len(psi))
-    if named:
-        phi = np.degrees(np.arccos(_vectors(plan.grid, named.column)[:, 0]))
     phi = np.where(np.isnan(phi) & (psi == 0), 0, phi)
     vectors = direction(np.nan_to_num(phi), np.nan_to_num(psi))
-    return np.where(np.isnan(psi + phi)[:, None], np.nan, vectors)
+    vectors = np.where(np.isnan(psi + phi)[:, None], np.nan, vectors)
+    return Bearings(vectors, vectors, psi, phi[:, None])
 
 
 def _vectors(grid: Grid, column: Column) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.errors import InputError
+from polystrain.io.measurements.header.vocabulary import TILTS
 from polystrain.io.measurements.layout.choices import with_unit
 from polystrain.io.measurements.layout.grid import Column, Grid
 from polystrain.io.tables.numbers import Stored, parse_cell
@@ -91,6 +92,16 @@ class Plan:
     def measured(self) -> Entry:
         """The entry of the measured column."""
         return self.entries[0]
+
+    @property
+    def directing(self) -> list[Entry]:
+        """The entries that give the directions, but for the azimuth. A reference may have none."""
+        return self.all(*TILTS, "n1", "direction")
+
+    @property
+    def lacks_azimuth(self) -> bool:
+        """Whether the directions are tilts, which are all taken at φ = 0."""
+        return bool(self.all(*TILTS)) and not self.all("phi", "direction", "eta")
 
     def get(self, role: str) -> Entry | None:
         """The entry with a role."""

@@ -13,7 +13,7 @@ from polystrain.fitting.measurements import Mask, distinct_rows
 from polystrain.io.measurements.header.vocabulary import COORDINATES
 from polystrain.io.measurements.layout.grid import Column, named
 from polystrain.io.measurements.options import flag, option
-from polystrain.io.measurements.plan.directions import directions_of, named_axes
+from polystrain.io.measurements.plan.directions import bearings_of, named_axes
 from polystrain.io.measurements.plan.loads import is_force, load_columns, load_entries
 from polystrain.io.measurements.plan.plan import Entry, Plan
 from polystrain.io.measurements.plan.units import filled, numeric, stated_unit
@@ -36,9 +36,8 @@ class Scan(NamedTuple):
 
 
 def scan_of(plan: Plan) -> Scan:
-    """The rows by which columns are judged. A stress-free scan has one direction for all."""
-    has_directions = plan.all("psi", "sin2psi", "n1", "direction")
-    vectors = directions_of(plan) if has_directions else np.ones((len(plan.grid), 3))
+    """The rows by which columns are judged. A stress-free scan may have no directions."""
+    vectors = bearings_of(plan).aim if plan.directing else np.ones((len(plan.grid), 3))
     lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
     rows = (lengths > 0) & ~is_impossible(plan.measured)
     return Scan(rows, vectors[rows] / lengths[rows, None])

@@ -73,8 +73,7 @@ def _candidates(plan: Plan, scan: Scan) -> list[Column]:
 
     def is_open(column: Column) -> bool:
         if column.layout == "line":  # one that holds all directions is a point, if none is named
-            directions = plan.all("psi", "sin2psi", "n1", "direction")[:1]
-            entries = [*directions, *plan.all("point", "position", "load")]
+            entries = [*plan.directing[:1], *plan.all("point", "position", "load")]
             return not any(entry.column.number and entry.column.varies for entry in entries)
         values, lines = column.cells.values, len(plan.grid.origin.tables[0].lines)
         is_coarse = 2 * len({*values}) <= min(len(values), lines)
@@ -143,7 +142,7 @@ def _may_be_angle(plan: Plan, column: Column) -> bool:
     values = column.cells.values if column.cells.plain is None else column.cells.plain
     values, unit = np.unique(values[np.isfinite(values)]), stated_unit(column)
     is_angle = bool(unit and factor(unit, "angle"))
-    if not len(values) or not plan.all("psi", "sin2psi") or (is_unit(unit) and not is_angle):
+    if not len(values) or not plan.all(*vocabulary.TILTS) or (is_unit(unit) and not is_angle):
         return False
     is_count = np.array_equal(values, np.arange(len(values)) + 1)
     if cradle_of(column) or (column.layout == "group" and not is_count):
@@ -151,7 +150,7 @@ def _may_be_angle(plan: Plan, column: Column) -> bool:
     is_round = np.allclose(np.diff(values) % 7.5, 0) and np.abs(values).max() <= 360
     is_radian = np.isclose(values, np.pi / 2, atol=1e-3).any()
     is_hinted = is_angle or re.search(vocabulary.LIKE_AZIMUTHS, fold(column.name))
-    return bool((is_round or is_radian or is_hinted) and not plan.all("phi", "direction"))
+    return bool((is_round or is_radian or is_hinted) and plan.lacks_azimuth)
 
 
 def _parting(plan: Plan, column: Column, repeats: bool) -> Entry:
@@ -179,7 +178,7 @@ def _each(column: Column) -> str:
 def _unsettled(plan: Plan, column: Column) -> InputError:
     name, has_numbers = column.setting, all(map(is_number, filter(None, column.cells.distinct)))
     role = "position" if has_numbers else "point"
-    may_turn = has_numbers and plan.all("psi", "sin2psi") and not plan.all("phi", "direction")
+    may_turn = has_numbers and plan.lacks_azimuth
     ways = f"{flag('column', f'phi={name}')} if these are azimuths, " if may_turn else ""
     ways += f"{flag('column', f'{role}={name}')} if they are points, "
     ways += f"or {option('column', 'point=')} to fit them together"

@@ -7,6 +7,7 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.fitting.measurements import Indices, distinct_rows
+from polystrain.io.measurements.header.vocabulary import ANGLES
 from polystrain.io.measurements.options import flag, option
 from polystrain.io.measurements.plan.plan import Entry, Plan
 from polystrain.io.measurements.plan.points import Scan, keys_of
@@ -20,7 +21,7 @@ def plan_sweeps(plan: Plan, measured: Scan) -> Iterator[Entry]:
     """The number of each row's sweep, if the user asks for it. Sweeps that differ are refused."""
     grid, is_asked = plan.grid, plan.grid.options.columns.get("point") == "sweep"
     mask, directions = measured
-    if not plan.get("psi") or grid.options.leaves_out("point") or not mask.any():
+    if not plan.all("psi", *ANGLES) or grid.options.leaves_out("point") or not mask.any():
         return
     rows, phi = np.flatnonzero(mask), plan.get("phi")
     keys = keys_of(plan.all("point", "position", "load", "hkl", "phase", "direction"), mask)
@@ -36,7 +37,8 @@ def plan_sweeps(plan: Plan, measured: Scan) -> Iterator[Entry]:
     elif sweeps.any():
         repeated = [scan == each for each in np.unique(scan[sweeps > 0])[:_JUDGED_SCANS]]
         values = plan.measured.values[mask]
-        shifted, turned = _chances([(values[i], directions[i], sweeps[i]) for i in repeated])
+        scans = [(values[i], directions[i], sweeps[i]) for i in repeated]
+        shifted, turned = _chances(scans, are_rings=bool(plan.get("eta")))
         starts = distinct_rows(scan, sweeps)[0]
         found = f"The tilts start again on {grid.origin.rows(rows[starts[sweeps[starts] > 0]])}"
         apart = f"{flag('column', 'point=sweep')} makes a point of each sweep"
@@ -75,11 +77,12 @@ def _sweeps(scan: Indices, direction: Indices) -> Indices:
     return sweeps
 
 
-def _chances(scans: list[tuple[Array, Array, Indices]]) -> tuple[float, float]:
+def _chances(scans: list[tuple[Array, Array, Indices]], *, are_rings: bool) -> tuple[float, float]:
     """How likely scatter alone makes the heights and the shapes of sweeps this different.
 
-    Each scan is fitted with one ellipse in sin²ψ, then with a height for each sweep, and then with
-    its own shape too. F tests compare the fits; they give NaN where there are too few rows.
+    Each scan is fitted with one ellipse in sin²ψ or round the ring, then with a height for each
+    sweep, and then with its own shape too. F tests compare the fits; they give NaN where there
+    are too few rows.
     """
     from scipy.special import fdtrc
 
@@ -90,7 +93,9 @@ def _chances(scans: list[tuple[Array, Array, Indices]]) -> tuple[float, float]:
         shear = z * (x if np.ptp(x) > np.ptp(y) else y)
         own = sweeps[rows] == np.unique(sweeps[rows])[:, None]
         shears = own * shear if shear.min() < -0.1 and shear.max() > 0.1 else []
-        designs = [z**0, z**2], [*own, z**2], [*own, *(own * z**2), *shears]
+        shape = np.array([x * x, y * y, z * z, x * y, x * z, y * z] if are_rings else [z * z])
+        shapes = (own[:, None] * shape).reshape(-1, len(z))
+        designs = [z**0, *shape], [*own, *shape], [*own, *shapes, *shears]
         fits.append([_misfit(np.transpose([*design, shear]), change) for design in designs])
     squares, freedom = np.sum(fits, axis=0).T
     if not freedom[-1]:

@@ -49,8 +49,8 @@ _QUANTITIES = {
     "tof": _Quantity("time"),
     "two_theta": _Quantity("angle", math.pi),
     "theta": _Quantity("angle", math.pi / 2),
-    "psi": _Quantity("angle", 3.15),
-    "phi": _Quantity("angle", 6.3),
+    **dict.fromkeys(("psi", "omega", "offset", "chi"), _Quantity("angle", 3.15)),
+    **dict.fromkeys(("phi", "eta", "alpha"), _Quantity("angle", 6.3)),
     **dict.fromkeys(("load", "stress"), _Quantity("stress", 0, 1e5)),
     "s1": _Quantity("compliance", 0.005, 500),
     **dict.fromkeys(("half_s2", "s2"), _Quantity("compliance", 0.3, 500)),
@@ -125,7 +125,8 @@ def confirmed(grid: Grid, column: Column, role: str = "", *, like: Entry | None 
         return entry
     # A failed fit may be of any size, so most quantities are judged by their middle values.
     rows = np.flatnonzero(sizes)
-    ranks = [len(rows) - 1] * 2 if key in ("psi", "phi") else [(len(rows) - 1) // 2, len(rows) // 2]
+    is_set = kind == "angle" and "theta" not in key
+    ranks = [len(rows) - 1] * 2 if is_set else [(len(rows) - 1) // 2, len(rows) // 2]
     low, row = rows[np.argpartition(sizes[rows], ranks)[ranks]]
     cell, is_hidden = column.cells[row], any(table.hides_per_cent for table in grid.origin.tables)
     is_given = any(typed.startswith("--column-unit") for typed in column.flags)
@@ -142,6 +143,16 @@ def confirmed(grid: Grid, column: Column, role: str = "", *, like: Entry | None 
     if key == "d" and 30 < sizes[row] < 180:
         flags = f"{flag('column', f'two_theta={column.setting}')} if it is 2θ, or else {flags}"
     raise column.error(row, f"{cause}. Give {flags} (units= in Python).")
+
+
+def within(entry: Entry, limit: float) -> Entry:
+    """The entry of an angle, unless one of its values is larger than `limit` degrees."""
+    key = entry.column.quantity
+    remedy = f"Correct it, or the unit: {option('column-unit', f'{key}=deg')}."
+    remedy = remedy if entry.scales[0] != 1 else "Correct it, or name another column."
+    good = ~(np.abs(entry.values) > limit)
+    entry.column.require(good, lambda cell: f"{cell} is too large an angle. {remedy}")
+    return entry
 
 
 def _thousands(grid: Grid, column: Column) -> tuple[str | None, Column]:

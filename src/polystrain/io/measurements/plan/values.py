@@ -10,8 +10,8 @@ import numpy as np
 from polystrain.arrays import Array
 from polystrain.crystal.radiation import wavelength
 from polystrain.fitting.measurements import Mask
-from polystrain.instrument.bragg import spacing_from_energy, spacing_from_two_theta
-from polystrain.io.measurements.header.vocabulary import MEASURED, OTHERS
+from polystrain.instrument.bragg import bragg_angle, spacing_from_energy, spacing_from_two_theta
+from polystrain.io.measurements.header.vocabulary import MEASURED, OTHERS, STRESS_FREE, TILTS
 from polystrain.io.measurements.layout.grid import Column, Grid, named
 from polystrain.io.measurements.layout.unnamed import NEAR, middle
 from polystrain.io.measurements.options import flag, option
@@ -81,7 +81,8 @@ def _completed(grid: Grid, errors: Entry, measured: Entry) -> Entry:
     """
     column, good = errors.column, errors.values > 0
     is_whole = np.bincount(column.source, good)[column.source] == 0
-    is_needed = (errors.values == 0) & (not grid.all("psi", "sin2psi", "n1"))
+    is_scan = grid.options.geometry or grid.all(*TILTS, "n1")
+    is_needed = (errors.values == 0) & (not is_scan)
     lacking = (is_whole | is_needed) & ~is_impossible(measured)
     if not lacking.any() or not good.any() or len({*errors.scales}) > 1:
         return errors
@@ -159,7 +160,7 @@ def plan_reference(plan: Plan) -> Iterator[Entry]:
 
 def reference_of(plan: Plan) -> Entry | None:
     """The entry of the stress-free value."""
-    return next((entry for entry in plan.entries if entry.role.endswith("0")), None)
+    return next(iter(plan.all(*STRESS_FREE)), None)
 
 
 def plan_beam(plan: Plan) -> Iterator[Entry]:
@@ -175,10 +176,15 @@ def plan_beam(plan: Plan) -> Iterator[Entry]:
         if (source := grid.find(quantity)) is None:
             message = f"Column {column.name!r} needs the {quantity}. {_REMEDIES[quantity]}"
             raise grid.origin.error(message)
-        source = filled(source)
-        if quantity == "wavelength" and not any(map(is_number, source.cells.distinct)):
-            source = _anodes(source)
-        yield confirmed(grid, source)
+        yield beam_entry(grid, source)
+
+
+def beam_entry(grid: Grid, column: Column) -> Entry:
+    """The entry of a wavelength, an energy or an angle of the detector."""
+    column = filled(column)
+    if column.quantity == "wavelength" and not any(map(is_number, column.cells.distinct)):
+        column = _anodes(column)
+    return confirmed(grid, column)
 
 
 def _anodes(column: Column) -> Column:
@@ -196,17 +202,35 @@ def is_impossible(entry: Entry) -> Mask:
     return ~((entry.values > least) & (entry.values < most))
 
 
+def _possible(plan: Plan, role: str) -> Array:
+    (entry,) = plan.all(role)
+    return np.where(is_impossible(entry), np.nan, entry.values)
+
+
+def _wavelengths(plan: Plan) -> Array:
+    if plan.get("wavelength"):
+        return _possible(plan, "wavelength")
+    # Bragg's law at 2θ = 60° has the wavelength for its spacing.
+    return spacing_from_energy(_possible(plan, "energy"), 60)[0]
+
+
+def thetas_of(plan: Plan) -> Array | None:
+    """Each row's Bragg angle θ in degrees, if the plan tells it."""
+    if plan.get("theta"):
+        return _possible(plan, "theta")
+    if plan.get("two_theta"):
+        return _possible(plan, "two_theta") / 2
+    if plan.measured.role in ("d", "q") and plan.all("wavelength", "energy"):
+        return bragg_angle(spacings_of(plan, plan.measured).values, _wavelengths(plan))
+    return None
+
+
 def spacings_of(plan: Plan, entry: Entry) -> Numbers:
     """An entry as strains, spacings in Å or times in µs; NaN where it is impossible."""
-
-    def setting(role: str) -> Array:
-        (source,) = plan.all(role)
-        return np.where(is_impossible(source), np.nan, source.values)
-
     quantity, (values, errors) = entry.role.removesuffix("0"), numbers_of(plan, entry)
     values = np.where(is_impossible(entry), np.nan, values)
     if quantity == "energy":
-        return Numbers(*spacing_from_energy(values, setting("two_theta"), errors))
+        return Numbers(*spacing_from_energy(values, _possible(plan, "two_theta"), errors))
     if quantity == "q":
         return Numbers(
             2 * np.pi / values, None if errors is None else 2 * np.pi * errors / values**2
@@ -215,10 +239,4 @@ def spacings_of(plan: Plan, entry: Entry) -> Numbers:
         return Numbers(values, errors)
     if quantity == "theta":
         values, errors = 2 * values, None if errors is None else 2 * errors
-    # Bragg's law at 2θ = 60° has the wavelength for its spacing.
-    waves = (
-        setting("wavelength")
-        if plan.get("wavelength")
-        else spacing_from_energy(setting("energy"), 60)[0]
-    )
-    return Numbers(*spacing_from_two_theta(values, waves, errors))
+    return Numbers(*spacing_from_two_theta(values, _wavelengths(plan), errors))

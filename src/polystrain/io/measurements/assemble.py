@@ -1,0 +1,53 @@
+"""From the rows of a plan to `Measurements`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from polystrain.fitting.annex import Annex, with_annex
+from polystrain.fitting.measurements import Measurements
+from polystrain.io.measurements.plan.geometry import geometry_account
+from polystrain.io.measurements.plan.plan import Plan
+from polystrain.io.measurements.plan.values import thetas_of
+from polystrain.io.measurements.rows import Rows
+
+_UNITS = {"tof": "µs", "a": "Å of a"}
+
+
+def assembled(plan: Plan, rows: Rows, notes: Sequence[str]) -> Measurements:
+    """The rows without a gap, in the order of the file. Rows with no direction are along z."""
+    origin, kept = plan.grid.origin, np.flatnonzero(rows.kept)
+    kept = kept[np.lexsort((origin.lines[kept], origin.table[kept]))]
+    arguments: dict[str, Any] = {name: array[kept] for name, array in rows.arrays.items()}
+    annex = _annex(plan, rows).of_rows(kept)
+    data = Measurements(
+        **{"directions": [0, 0, 1]} | arguments,
+        position={name: array[kept] for name, array in rows.position.items()},
+        unit=_UNITS.get(plan.measured.role, "Å"),
+        source=str(origin.tables[0].path),
+        notes=[*notes, *filter(None, [annex.account])],
+    )
+    return with_annex(data, annex)
+
+
+def _annex(plan: Plan, rows: Rows) -> Annex:
+    theta, width, bearings = thetas_of(plan), plan.get("width"), rows.bearings
+    is_by_angle = theta is not None and plan.measured.role not in ("energy", "tof")
+    annex = Annex(
+        two_theta=2 * theta if theta is not None and is_by_angle else None,
+        sweep=bearings.sweep if bearings else None,
+        turns=bearings.turns if bearings else None,
+        width=np.where(width.values > 0, width.values, np.nan) if width else None,
+        width_name=width.column.name if width else "",
+    )
+    if not (bearings and plan.grid.options.geometry):
+        return annex
+    return replace(
+        annex,
+        geometry=plan.grid.options.geometry,
+        account=f"Geometry {geometry_account(plan, rows.kept, bearings.vectors)}",
+        aim=bearings.aim,
+        ring_azimuth=bearings.sweep if plan.get("eta") else None,
+    )

@@ -1,0 +1,186 @@
+"""The directions that an instrument's angles make, what it cannot reach, and how to say so."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from polystrain.arrays import Array
+from polystrain.fitting.measurements import Mask, distinct_rows
+from polystrain.instrument.goniometer import BEAMS, GEOMETRIES, Rays, rays
+from polystrain.io.measurements.header.vocabulary import ANGLES
+from polystrain.io.measurements.options import flag, option
+from polystrain.io.measurements.plan.angles import reading, rule_of
+from polystrain.io.measurements.plan.plan import Plan
+from polystrain.io.measurements.plan.values import thetas_of
+from polystrain.tensors.directions import angles, direction_name
+
+_SYMBOLS = {"omega": "ω", "offset": "ω − θ", "chi": "χ", "eta": "η", "psi0": "ψ0", "phi": "φ"}
+# Where θ is not known the direction does not depend on it, and this one forbids the least.
+_ANY_THETA = 90.0
+_GRAZING = 5.0  # below this incidence, in degrees, refraction may move a peak by 0.01°
+
+
+class Bearings(NamedTuple):
+    """The direction of each row, and what `Annex` keeps of how it came about."""
+
+    vectors: Array
+    aim: Array
+    sweep: Array | None = None
+    turns: Array | None = None
+
+
+def instrument_bearings(plan: Plan, phi: Array) -> Bearings:
+    """The directions by the geometry of the options, at the azimuths `phi`."""
+    theta = _thetas(plan)
+    peaks = [entry.column.cells.codes for entry in plan.all("hkl", "phase")]
+    _, peak = distinct_rows(np.zeros(len(theta)), *peaks)
+    usual = theta.copy()
+    for number in np.unique(peak[np.isfinite(theta)]):
+        usual[peak == number] = np.nanmedian(theta[peak == number])
+    # The azimuth of the normal does not matter, and people leave it out.
+    vectors, aim = (_rays(plan, each, np.nan_to_num(phi)).scattering for each in (theta, usual))
+    vectors[np.isnan(phi) & (aim[:, 2] < np.cos(np.radians(1)))] = np.nan
+    omega = _omega(plan, usual)
+    sweep, other = {
+        "omega": (omega - usual, _angle(plan, "chi")),
+        "chi": (_angle(plan, "chi"), omega - usual),
+    }.get(str(plan.grid.options.geometry), (_angle(plan, "eta"), _angle(plan, "omega", "psi0")))
+    aim = np.where(np.isnan(vectors), np.nan, aim)
+    return Bearings(vectors, aim, sweep, np.transpose([np.nan_to_num(phi), other]))
+
+
+def _thetas(plan: Plan) -> Array:
+    theta = thetas_of(plan)
+    return np.full(len(plan.grid), _ANY_THETA) if theta is None else theta
+
+
+def _angle(plan: Plan, *roles: str) -> Array:
+    found = plan.all(*roles)
+    return reading(plan, found[0]) if found else np.zeros(len(plan.grid))
+
+
+def _omega(plan: Plan, theta: Array) -> Array:
+    return _angle(plan, "omega") if plan.get("omega") else theta + _angle(plan, "offset")
+
+
+def _rays(plan: Plan, theta: Array, phi: Array | float = 0.0) -> Rays:
+    options = plan.grid.options
+    geometry = GEOMETRIES[str(options.geometry)]
+    if options.geometry == "ring":  # seen from the sample, the beam turns the other way
+        geometry = geometry._replace(mounting=_beam_axes(plan))
+        tilt = -np.linalg.det(geometry.mounting) * _angle(plan, "omega")
+    else:
+        tilt = _angle(plan, "psi0") if plan.get("psi0") else _omega(plan, theta)
+    return rays(
+        geometry, theta, eta=_angle(plan, "eta"), tilt=tilt, chi=_angle(plan, "chi"), phi=phi
+    )
+
+
+def _beam_axes(plan: Plan) -> Array:
+    return BEAMS[plan.grid.options.beam or "z"]
+
+
+def refuse_forbidden(plan: Plan, kept: Mask) -> None:
+    """Refuse angles at which, in reflection, a ray would run inside the sample."""
+    name = str(plan.grid.options.geometry)
+    theta = _thetas(plan)
+    forbidden = kept & (_rays(plan, theta).clearance <= 1e-9)
+    if not GEOMETRIES[name].reflects or not forbidden.any():
+        return
+    row, entries = int(np.argmax(forbidden)), plan.all(*ANGLES)
+    values = [
+        f"{_SYMBOLS[e.role]} = {reading(plan, e)[row]:.4g}°" for e in entries if e.role != "eta"
+    ]
+    values += [f"θ = {theta[row]:.4g}°"] if thetas_of(plan) is not None else []
+    raise plan.grid.origin.error(
+        f"With {' and '.join(values)}, a ray would not be above the surface, which the geometry "
+        f"{name} forbids ({forbidden.sum()} of {kept.sum()} rows). {_remedy(plan, row)}",
+        row,
+    )
+
+
+def _remedy(plan: Plan, row: int) -> str:
+    omega = plan.get("omega")
+    if np.abs(_angle(plan, "chi")[row]) >= 90:
+        return (
+            f"If the untilted sample has χ = 90°, give {flag('angle', 'chi=90-chi')} or "
+            f"{option('angle', 'chi=chi-90')}. In transmission, give ψ and no geometry."
+        )
+    if omega and reading(plan, omega)[row] <= 0:
+        remedy = option("column", f"offset={omega.column.setting}")
+        return f"If {omega.column.name!r} is the offset ω - θ, give {remedy}."
+    if plan.get("psi0"):
+        return "Check ψ0, which counts from the surface normal, and 2θ."
+    return "|ω - θ| must stay below θ. If the sample was tilted sideways, give --geometry chi."
+
+
+def geometry_doubts(plan: Plan, kept: Mask) -> Iterator[str]:
+    """Doubts about angles that are possible, but would be more usual if they counted otherwise."""
+    swept, name = plan.all(*ANGLES)[0], plan.grid.options.geometry
+    values, column = reading(plan, swept)[kept], swept.column
+    if rule_of(plan, swept) or column.is_chosen:
+        return
+    if swept.role == "chi" and np.abs(values).min() > 5 and np.abs(values).max() >= 75:
+        yield (
+            f"{column.name!r} is never near 0. If the untilted sample has it at 90°, this result "
+            f"is wrong: give {option('angle', 'chi=90-chi')}."
+        )
+    is_scan = swept.role == "omega" and np.ptp(values) > 2 * _GRAZING
+    if is_scan and (values - _thetas(plan)[kept]).max() < -3 * _GRAZING:
+        yield (
+            f"{column.name!r} is far below θ in every row. If it is the offset ω - θ, this result "
+            f"is wrong: give {option('column', f'offset={column.setting}')}."
+        )
+    if name == "ring" and 2 * np.median(_thetas(plan)[kept]) > 120:
+        yield (
+            "These rings are in back-reflection, and the beam is taken to meet the sample along "
+            f"an axis. For a tilted beam, give {option('geometry', 'cos-alpha')}."
+        )
+
+
+def geometry_account(plan: Plan, kept: Mask, vectors: Array) -> str:
+    """How the directions were made."""
+    name, rules = str(plan.grid.options.geometry), plan.grid.options.angles
+    first, second, beam = (direction_name(np.abs(axis)) for axis in _beam_axes(plan))
+    beam = plan.grid.options.beam or beam
+    has = {entry.role: entry for entry in plan.all(*ANGLES, "phi")}
+    parts = {
+        "omega": [
+            "ψ = ω − θ"
+            + (", with each row's own θ," if "omega" in has else "")
+            + " tilts towards x",
+            "χ tilts towards y" if "chi" in has else "",
+        ],
+        "chi": [
+            "χ tilts towards x, and is 0 for the untilted sample",
+            "ω − θ tilts towards y" if has.keys() & {"omega", "offset"} else "ψ = χ",
+        ],
+        "ring": [
+            f"the beam runs along {beam}, and η from {first} towards {second}",
+            f"ω turns the sample anticlockwise about {second}" if "omega" in has else "",
+        ],
+        "cos-alpha": [
+            "the beam comes in at ψ0 from z towards x",
+            "α = 0 has the least tilt, and α = 90° leans towards y",
+        ],
+    }[name]
+    parts += ["φ turns all that from x towards y"] if "phi" in has else []
+    symbols = _SYMBOLS | ({"eta": "α"} if name == "cos-alpha" else {})
+    sources = []
+    for role, entry in has.items():
+        key, column = rule_of(plan, entry), entry.column
+        source = (
+            f"{entry.values[0]:g}°"
+            if column.index is None and not column.varies
+            else repr(column.name)
+        )
+        sources.append(f"{symbols[role]} from {source}" + (f", as {rules[key]}" if key else ""))
+    psi = angles(vectors[kept])[1]
+    text = (
+        f"{name}: {'; '.join(filter(None, parts))}. Read {'; '.join(sources)}. "
+        f"The directions lie {psi.min():.1f}° to {psi.max():.1f}° from z."
+    )
+    if name in ("omega", "chi") and _omega(plan, _thetas(plan))[kept].min() < _GRAZING:
+        text += " Refraction at grazing incidence is not corrected."
+    return text
