@@ -1,6 +1,7 @@
 """The texture and the grain shape that a request gives."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,7 +10,8 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.crystal.crystal import Crystal
+from polystrain.crystal.crystal import Crystal, crystal_system
+from polystrain.crystal.miller import miller_indices
 from polystrain.errors import InputError
 from polystrain.io.text import numbers
 from polystrain.jobs.requests.settings import Group, refuse, section
@@ -22,6 +24,8 @@ from polystrain.typed import parse_numbers
 _READER = ("phase", "angles", "values", "convention", "inverse", "frame", "block", "columns")
 _READER_OPTIONS = [f"--texture-{name}" for name in _READER]
 _NAMED_SPREAD = 10.0
+# What is meant as the fibre of a plane, even if it is spelt as fibre111 or 111-fibre.
+_FIBRE = re.compile(r"[\W\d_]*fib(re|er)(\s*:|[\W\d_]*$)", re.IGNORECASE)
 _grains = section("Texture and grain shape")
 _file = section("What a texture file leaves unsaid")
 
@@ -50,7 +54,8 @@ class TextureOptions(Group):
         str | None,
         _grains(
             "FILE|NAME",
-            "An EBSD map, grain list or ODF; Bunge angles (35,45,0); or one of "
+            "An EBSD map, grain list or ODF; Bunge angles (35,45,0); a plane whose normal lies "
+            "along z (fibre:111); or one of "
             f"{', '.join(ideal.NAMES)}, uniform.",
         ),
     ] = None
@@ -120,6 +125,8 @@ class TextureOptions(Group):
             return Texture.component(
                 parse_numbers(text, "--texture", (3,), "35,45,0"), spread=spread
             )
+        if _FIBRE.match(text):
+            return _fibre(text, crystal, spread)
         return Texture.named(text, spread=spread)
 
     def file_keywords(self) -> dict[str, Any]:
@@ -167,8 +174,33 @@ class TextureOptions(Group):
         )
 
 
+def _fibre(text: str, crystal: Crystal, spread: float) -> Texture:
+    """The texture fibre:HKL, whose grains have the normal of that plane along z."""
+    word, _, plane = text.partition(":")
+    if not (word.strip().isalpha() and plane.strip()):
+        raise InputError(
+            f"--texture {text}: give the plane whose normal lies along z, as in fibre:111, "
+            "fibre:0001 or fibre:1,1,0."
+        )
+    try:
+        hkl = miller_indices(plane)
+        normal = crystal.normal(hkl)
+    except InputError as error:
+        raise InputError(f"--texture {text}: {error}") from None
+    system = crystal_system(crystal)
+    if plane.strip().startswith(("[", "<")) and system != "cubic":
+        raise InputError(
+            f"--texture {text}: these brackets mean a direction, but the indices are those of a "
+            f"plane, and in a {system} crystal the two differ. Drop the brackets for the plane; a "
+            "sample file takes a direction as uvw."
+        )
+    said = f"fibre with the normal of {crystal.label(hkl)} along z, spread {spread:g}°"
+    return altered(Texture.fibre(normal, spread=spread), description=said)
+
+
 def _is_file(text: str) -> bool:
-    return os.path.isfile(text) or (looks_like_path(text) and not numbers(text))  # noqa: PTH113
+    is_typed = numbers(text) or (":" in text and _FIBRE.match(text))
+    return os.path.isfile(text) or (looks_like_path(text) and not is_typed)  # noqa: PTH113
 
 
 def looks_like_path(text: str) -> bool:
