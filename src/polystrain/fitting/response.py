@@ -13,7 +13,14 @@ from polystrain.crystal.reflections import Reflection
 from polystrain.errors import InputError, warn
 from polystrain.fitting.measurements import Indices, Peak, distinct_rows
 from polystrain.polycrystal.dec import DEC
-from polystrain.polycrystal.sample import Polycrystal, Solution, phase_index, untextured
+from polystrain.polycrystal.sample import (
+    Polycrystal,
+    Solution,
+    acts_isotropic,
+    isotropic_model,
+    phase_index,
+    untextured,
+)
 from polystrain.tensors import mandel
 
 Elasticity = Solution | DEC | Mapping[Any, DEC]
@@ -35,7 +42,7 @@ class Response:
     @property
     def is_isotropic(self) -> bool:
         """Whether S1 and S2/2 say all there is to say about each peak."""
-        return self.solution is None or self.solution.sample.is_isotropic
+        return self.solution is None or acts_isotropic(self.solution)
 
     def stress_factors(self, peak: Indices, directions: Array) -> tuple[Array, NDArray[np.bool_]]:
         """The factors of each row in Mandel form, 1/TPa, and whether it has a peak to see.
@@ -75,12 +82,12 @@ class Response:
 
     @cached_property
     def constants(self) -> list[DEC]:
-        """S1 and S2/2 of each peak. They leave out texture and grain shape, which have none."""
+        """S1 and S2/2 of each peak. They leave out texture, grain shape and a film's anisotropy."""
         solution = self.solution
         if solution is None:
             return self._own
-        if not solution.sample.is_isotropic:
-            solution = untextured(solution.sample).solve(solution.model)
+        if not self.is_isotropic:
+            solution = untextured(solution.sample).solve(isotropic_model(solution.model))
         pairs = zip(self.peaks, self._phases, strict=True)
         return [solution.dec(peak.hkl, phase=phase) for peak, phase in pairs if peak.hkl]
 

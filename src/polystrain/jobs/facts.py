@@ -6,7 +6,8 @@ from typing import Any
 from polystrain.arrays import Array
 from polystrain.crystal.crystal import crystal_system
 from polystrain.mechanics.ellipsoid import is_sphere
-from polystrain.polycrystal.naming import Solutions, phase_name
+from polystrain.mechanics.models import FILM_MODELS
+from polystrain.polycrystal.naming import Solutions, phase_name, sample_of
 from polystrain.polycrystal.sample import Polycrystal
 from polystrain.tensors import mandel
 
@@ -54,13 +55,32 @@ def describe_load(load: dict[str, Any]) -> str:
 
 
 def model_notes(solutions: Solutions) -> list[str]:
-    """How far each model misses self-consistency, if it does."""
-    return [
+    """What each model takes the sample for, and how far it misses self-consistency, if it does."""
+    return model_premises(solutions) + [
         f"Residual of {model}: its grains' mean strain misses the applied strain by up to "
         f"{100 * abs(solution.residual):.2g} %."
         for model, solution in solutions.items()
         if abs(solution.residual) > 1e-6
     ]
+
+
+def model_premises(solutions: Solutions) -> list[str]:
+    """What the models of films and of particles take the sample for."""
+    notes = [
+        f"In {model} the sample is a film with the normal z. Its grains share the strains "
+        f"{', '.join(f'ε{ij}' for ij in shared)} and the other three stresses, whatever their "
+        "shape, so it is anisotropic even without texture."
+        for model, shared in FILM_MODELS.items()
+        if model in solutions
+    ]
+    if "mori-tanaka" in solutions:
+        sample = sample_of(solutions)
+        alone = " With no other phase, this is the self-consistent model."
+        notes.append(
+            f"In mori-tanaka the matrix is the first phase, {phase_name(sample, 0)}."
+            + (alone if len(sample.phases) == 1 else "")
+        )
+    return notes
 
 
 def _components(tensor: Array, symbol: str, unit: str) -> str:

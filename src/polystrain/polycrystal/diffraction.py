@@ -14,7 +14,6 @@ from polystrain.crystal.miller import miller_indices
 from polystrain.crystal.reflections import Reflection, ReflectionLike, is_named_list
 from polystrain.errors import warn
 from polystrain.mechanics.models import MeanField
-from polystrain.mechanics.phase import is_isotropic
 from polystrain.mechanics.response import Force
 from polystrain.polycrystal.load import Load
 from polystrain.tensors import mandel, rotations
@@ -32,10 +31,9 @@ def factors(
     field: MeanField, index: int, hkl: ReflectionLike, directions: ArrayLike, heated: bool
 ) -> Array:
     """Lattice strain per GPa of each Mandel stress component and, if `heated`, per kelvin."""
-    isotropic = all(is_isotropic(response.phase) for response in field.responses)
-    if isotropic and not is_named_list(hkl):
+    if field.is_isotropic and not is_named_list(hkl):
         return _isotropic_factors(field, index, hkl, directions, heated)
-    method = _isotropic_factors if isotropic else _fibre_factors
+    method = _isotropic_factors if field.is_isotropic else _fibre_factors
     return by_reflection(
         hkl, directions, 6 + heated, lambda peak, n: method(field, index, peak, n, heated)
     )

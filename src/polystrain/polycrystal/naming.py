@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from polystrain.crystal.reflections import Reflection
-from polystrain.polycrystal.sample import Polycrystal, Solution
+from polystrain.polycrystal.sample import Polycrystal, Solution, acts_isotropic
 
 #: One sample, solved by each model that was asked for.
 Solutions = Mapping[str, Solution]
@@ -20,6 +20,11 @@ class SamplePeak(NamedTuple):
 def sample_of(solutions: Solutions) -> Polycrystal:
     """The sample that was solved."""
     return next(iter(solutions.values())).sample
+
+
+def all_isotropic(solutions: Solutions) -> bool:
+    """Whether the sample is isotropic by each of the models."""
+    return all(map(acts_isotropic, solutions.values()))
 
 
 def phase_name(sample: Polycrystal, phase: int) -> str:

@@ -36,6 +36,7 @@ from polystrain.texture.texture import Texture, common_class
 PhaseLike: TypeAlias = int | str | None
 
 _GPA_PER_TPA = 1e3
+_WITH_SURROUNDINGS = ("virtual-medium", "self-consistent", "mori-tanaka")
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -93,7 +94,9 @@ class Polycrystal:
         Parameters
         ----------
         model
-            "virtual-medium", "self-consistent", "voigt", "reuss" or "hill".
+            "virtual-medium", "self-consistent", "voigt", "reuss" or "hill". For a film whose
+            normal is z, "vook-witt" or "inverse-vook-witt". For particles in a matrix, which is
+            the first phase, "mori-tanaka".
         tolerance, max_iterations
             The relative accuracy of the self-consistent medium, and the steps allowed to reach it.
 
@@ -102,7 +105,7 @@ class Polycrystal:
         ConvergenceError
             If the self-consistent medium is not found.
         """
-        model = choose(model, models.MODELS, "model")
+        model = choose(model, models.EVERY_MODEL, "model")
         if not 0 < scalar(tolerance, "tolerance") < 1 or scalar(max_iterations, "iterations") < 1:
             raise InputError("The tolerance lies between 0 and 1, and max_iterations is 1 or more.")
         field = models.solve(self.phases, model, tolerance, int(max_iterations))
@@ -161,7 +164,7 @@ class Solution:
 
     @property
     def iterations(self) -> int:
-        """The steps that the self-consistent medium took; 0 for the other models."""
+        """The steps that the self-consistent medium took, or Mori and Tanaka's matrix; else 0."""
         return self._field.iterations
 
     def grain_strain(
@@ -193,12 +196,13 @@ class Solution:
         """The paper's polarisation ``(C0 - C) strain`` of grains, (..., 3, 3), in MPa.
 
         It is the stress that the medium would carry at the grain's strain, less the grain's own.
+        In Mori and Tanaka's model the medium is the matrix.
         """
-        strain = self.grain_strain(rotations, phase=phase, **load)
+        strain, medium = self.grain_strain(rotations, phase=phase, **load), self._field.medium
         if (change := Load.on(self._field, load).temperature) is not None:
-            strain -= change[..., None, None] * self.expansion
-        medium = mandel.to_tensor(mandel.to_vector(strain) @ self._field.stiffness)
-        return MPA_PER_GPA * medium - self.grain_stress(rotations, phase=phase, **load)
+            strain -= change[..., None, None] * mandel.to_tensor(medium.expansion)
+        carried = mandel.to_tensor(mandel.to_vector(strain) @ medium.stiffness)
+        return MPA_PER_GPA * carried - self.grain_stress(rotations, phase=phase, **load)
 
     def surrounding_field(
         self,
@@ -212,20 +216,21 @@ class Solution:
         """The displacement, strain and stress round a grain, and inside it.
 
         `points`, of shape (..., 3), are measured from the grain's centre in units of its radius.
-        The surface counts as outside. The sample must be isotropic, and the model one of the two
-        that set a grain in a medium.
+        The surface counts as outside. The sample must be isotropic, and the model one of those
+        that set a sphere in a medium.
         """
-        if self.model not in ("virtual-medium", "self-consistent") or not self.sample.is_isotropic:
+        if self.model not in _WITH_SURROUNDINGS or not self.sample.is_isotropic:
             raise InputError(
                 "The field round a grain is known for spherical grains without texture, in the "
-                "virtual-medium and self-consistent models. For other samples use full_field."
+                "virtual-medium, self-consistent and mori-tanaka models. For other samples use "
+                "full_field."
             )
         load: Loading = {"stress": stress, "strain": strain}
         x, own = finite(points, "points", (3,)), self.grain_strain(rotations, phase=phase, **load)
         common_shape(points=x.shape[:-1], grains=own.shape[:-2])
         tau = -self.polarisation(rotations, phase=phase, **load)
         far = mandel.to_tensor(Load.on(self._field, load).stress @ self._field.far_strain.T)
-        return round_a_grain(x, self._field.stiffness, own, far, tau)
+        return round_a_grain(x, self._field.medium.stiffness, own, far, tau)
 
     def phase_means(self, **load: Unpack[Loading]) -> Means:
         """The mean `strain` and `stress` of each phase, of shape (..., phases, 3, 3)."""
@@ -238,6 +243,11 @@ class Solution:
     @remembering
     def dec(self, hkl: ReflectionLike, *, phase: PhaseLike = None) -> DEC:
         """The diffraction elastic constants of one reflection, in an isotropic sample."""
+        if self._field.is_film:
+            raise InputError(
+                f"The {self.model} model has no S1 and S2/2: even without texture, a film differs "
+                "along and across its normal. Use stress_factors, which depend on the direction."
+            )
         if not self.sample.is_isotropic:
             raise InputError(
                 "S1 and S2/2 describe only a sample without texture or grain shape. This one "
@@ -369,5 +379,18 @@ def phase_index(sample: Polycrystal, phase: PhaseLike) -> int:
 
 
 def untextured(sample: Polycrystal) -> Polycrystal:
-    """The same phases as spheres without texture, which have an S1 and an S2/2."""
+    """The same phases as spheres without texture."""
     return Polycrystal([Phase(p.crystal, p.fraction, name=p.name) for p in sample.phases])
+
+
+def acts_isotropic(solution: Solution) -> bool:
+    """Whether it has an S1 and an S2/2. A film has none, even if its sample is isotropic."""
+    return solution._field.is_isotropic  # noqa: SLF001
+
+
+def isotropic_model(model: str) -> str:
+    """The model that gives an S1 and an S2/2 in the place of this one.
+
+    Vook and Witt's is the self-consistent model of flat grains, so without a shape it is that.
+    """
+    return "self-consistent" if model in models.FILM_MODELS else model

@@ -10,6 +10,7 @@ from polystrain.jobs.requests.model import DEFAULT_MODEL, Model, solve_each
 from polystrain.jobs.requests.peaks import PeakOptions, PoleFigure
 from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
 from polystrain.plots.pole_figure import density_figure
+from polystrain.polycrystal.naming import all_isotropic
 from polystrain.provenance import remembering
 from polystrain.report.report import Report
 
@@ -28,12 +29,12 @@ class Request:
 
 @remembering
 def run(request: Request) -> Report:
-    """Diffraction elastic constants; stress factors for a texture, a grain shape or a scan."""
+    """Diffraction elastic constants; stress factors for a texture, grain shape, film or scan."""
     phi, psi = request.scan.angles(usual_phi=(0, 45, 90))
     sample = load_sample(request.material, request.sample)
     peaks, wavelength = request.peaks.peaks(sample), request.peaks.wavelength
     solutions = solve_each(sample, request.model)
-    if sample.is_isotropic and not request.scan.given():
+    if all_isotropic(solutions) and not request.scan.given():
         report = dec_report(solutions, peaks, wavelength)
     else:
         report = factor_report(solutions, peaks, phi, psi, wavelength)

@@ -18,7 +18,7 @@ from polystrain.jobs.requests.model import DEFAULT_MODEL, Model, solve_each
 from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
 from polystrain.jobs.requests.settings import Group, Setting, refuse, section
 from polystrain.jobs.requests.values import each, numbers_like, parse_direction
-from polystrain.polycrystal.naming import Solutions, phase_name, sample_of
+from polystrain.polycrystal.naming import Solutions, all_isotropic, phase_name, sample_of
 from polystrain.provenance import remembering
 from polystrain.report.report import Report
 from polystrain.tensors.directions import direction_name
@@ -71,7 +71,7 @@ class DirectionOptions(Group):
                 )
                 name = text if text in _AXES else f"[{text.strip('[]<>')}]"
                 yield Probe(body, crystal.stiffness, name, along, across)
-        axes = list(np.eye(3)) if is_default and not sample.is_isotropic else []
+        axes = list(np.eye(3)) if is_default and not all_isotropic(solutions) else []
         for model, solution in solutions.items():
             for along in self.direction or axes:
                 across = None if self.across is None else parse_direction(self.across, "--across")

@@ -8,10 +8,11 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.jobs.columns import constant_columns, matrix_table
+from polystrain.jobs.facts import model_premises
 from polystrain.jobs.moduli.directional import anisotropy_table
 from polystrain.mechanics.bounds import hashin_shtrikman
 from polystrain.plots.young_modulus import young_figure
-from polystrain.polycrystal.naming import Solutions, phase_name, sample_of
+from polystrain.polycrystal.naming import Solutions, all_isotropic, phase_name, sample_of
 from polystrain.polycrystal.sample import Polycrystal, Solution
 from polystrain.report.report import Report
 from polystrain.report.tables import Column, Table, stacked, tensor_columns
@@ -30,10 +31,11 @@ _MODULI = {
 
 def moduli_report(solutions: Solutions, powers: Sequence[float], directions: Table) -> Report:
     """The models' moduli beside the p-means and the bounds, and the anisotropy."""
-    sample = sample_of(solutions)
+    sample, is_isotropic = sample_of(solutions), all_isotropic(solutions)
     rows = _estimates(solutions, powers)
     notes = ["Residual: the share by which the grains' mean strain falls short of the applied one."]
-    if not sample.is_isotropic:
+    notes += model_premises(solutions)
+    if not is_isotropic:
         notes.append("K, G, E, ν and λ are the Hill averages of the anisotropic stiffness below.")
     blocks = [[Column("model", [name]), *_columns(row)] for name, row in rows.items()]
     table = Table("moduli", "Moduli of the polycrystal, and bounds", stacked(blocks), notes)
@@ -41,14 +43,14 @@ def moduli_report(solutions: Solutions, powers: Sequence[float], directions: Tab
     crystals = {phase_name(sample, n): p.crystal.stiffness for n, p in enumerate(sample.phases)}
     bodies = {f"{name}, single crystal": stiffness for name, stiffness in crystals.items()}
     shown = [table.only(*_MODULI, "residual").tidied()]
-    if not sample.is_isotropic:
+    if not is_isotropic:
         bodies |= {f"polycrystal, {model}": s.stiffness for model, s in solutions.items()}
         shown += [
             matrix_table(f"Stiffness in sample axes, {model}", s.stiffness)
             for model, s in solutions.items()
         ]
     if _has_expansion(sample):
-        shown.append(_shown_expansion(table, len(solutions), sample.is_isotropic))
+        shown.append(_shown_expansion(table, len(solutions), is_isotropic))
     anisotropy = anisotropy_table(bodies)
     return Report(
         [table, anisotropy, directions],
@@ -64,7 +66,7 @@ def _estimates(solutions: Solutions, powers: Sequence[float]) -> Mapping[str, So
     rows: dict[str, Solution | Stiffness] = dict(solutions)
     rows |= {f"p-mean {p:g}": power_mean(first.crystal, p, texture=first.texture) for p in powers}
     rows["reuss"] = solutions.get("reuss") or sample.solve("reuss")
-    if sample.is_isotropic and len(sample.phases) == 1:
+    if all_isotropic(solutions) and len(sample.phases) == 1:
         bounds = hashin_shtrikman(first.crystal)._asdict()
         rows |= {f"hashin-shtrikman-{side}": bound for side, bound in bounds.items()}
     rows["voigt"] = solutions.get("voigt") or sample.solve("voigt")

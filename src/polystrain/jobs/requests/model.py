@@ -5,7 +5,7 @@ from typing import Annotated
 
 from polystrain.errors import choose
 from polystrain.jobs.requests.settings import Setting
-from polystrain.mechanics.models import MODELS
+from polystrain.mechanics.models import EVERY_MODEL, MODELS
 from polystrain.polycrystal.naming import Solutions
 from polystrain.polycrystal.sample import Polycrystal
 
@@ -15,14 +15,15 @@ DEFAULT_MODEL = "virtual-medium"
 def _model_name(text: str, _flag: str) -> str:
     if re.search("kr(?:oe|ö|o)ner", text.casefold()):
         return "self-consistent"
-    return choose(text, [*MODELS, "all"], "model")
+    return choose(text, [*EVERY_MODEL, "all"], "model")
 
 
 Model = Annotated[
     str,
     Setting(
         "NAME",
-        "virtual-medium, self-consistent (Kröner), voigt, reuss or hill; all compares them.",
+        "virtual-medium, self-consistent (Kröner), voigt, reuss or hill; all compares these five. "
+        "For a film, vook-witt or inverse-vook-witt; for particles, mori-tanaka.",
         _model_name,
     ),
 ]
