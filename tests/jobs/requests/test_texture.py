@@ -45,3 +45,7 @@ def test_a_fibre_falls_to_half_at_its_spread_and_can_be_turned(cli):
 )
 def test_a_bad_fibre_is_refused_with_its_cause(cli, text, words):
     assert words in " ".join(cli.error(f"moduli {ZINC} --texture {text}").split())
+
+
+def test_four_indices_are_refused_for_a_cubic_crystal(cli):
+    assert "Four indices" in cli.error("moduli copper --texture fibre:0001")

@@ -184,18 +184,24 @@ def _fibre(text: str, crystal: Crystal, spread: float) -> Texture:
         )
     try:
         hkl = miller_indices(plane)
+        _check_notation(plane.strip(), crystal_system(crystal))
         normal = crystal.normal(hkl)
     except InputError as error:
         raise InputError(f"--texture {text}: {error}") from None
-    system = crystal_system(crystal)
-    if plane.strip().startswith(("[", "<")) and system != "cubic":
-        raise InputError(
-            f"--texture {text}: these brackets mean a direction, but the indices are those of a "
-            f"plane, and in a {system} crystal the two differ. Drop the brackets for the plane; a "
-            "sample file takes a direction as uvw."
-        )
     said = f"fibre with the normal of {crystal.label(hkl)} along z, spread {spread:g}°"
     return altered(Texture.fibre(normal, spread=spread), description=said)
+
+
+def _check_notation(plane: str, system: str) -> None:
+    """Refuse indices that are written as something other than a plane of this crystal."""
+    if plane.startswith(("[", "<")) and system != "cubic":
+        raise InputError(
+            f"These brackets mean a direction, which in a {system} crystal is not the normal of "
+            "that plane. Drop them for the plane; a sample file takes a direction as uvw."
+        )
+    indices = re.findall(r"\d+" if re.search(r"\d[,;_\s]", plane) else r"\d", plane)
+    if len(indices) == 4 and system not in ("hexagonal", "trigonal"):
+        raise InputError(f"Four indices are for a hexagonal crystal, and this one is {system}.")
 
 
 def _is_file(text: str) -> bool:
