@@ -147,6 +147,26 @@ The full field is itself a model: elastic Voronoi grains, with no order among ne
 or clustered material may differ, and so may grains at a free surface, which laboratory X-rays see.
 For your own sample, run `polystrain fullfield`.
 
+## Films and particles
+
+Three more models suit samples that are not a bulk of interlocking grains. Ask for them by name:
+`--model all` leaves them out, and so do the tables below, whose full field is such a bulk.
+
+- **`vook-witt`** is for a film with the normal z, whose grains share the strain in its plane. It
+  is the limit of `self-consistent` for flat grains.
+- **`inverse-vook-witt`** is the opposite extreme, in which they share the stress in the plane. The
+  two together show how much a film's result depends on the model.
+- **`mori-tanaka`** is for separate particles, fibres or pores in a continuous matrix. The matrix is
+  the first phase, and draws a warning if it is less than half of the volume.
+
+A film is anisotropic in both of its models, even without texture, so its sin²ψ plots bend. It has
+stress factors but no S1 and S2/2; the classical sin²ψ result takes those of `self-consistent` for
+untextured spheres. A grain shape plays no part, and draws a warning. Most films have a
+[fibre texture](formats/textures.md#a-fibre-without-a-file), which should be given too.
+
+With one phase, `mori-tanaka` is `self-consistent`. Give all its particles one shape, or its
+stiffness [may not be symmetric](theory.md#films-and-particles).
+
 ## The samples
 
 | Sample | What it is |
