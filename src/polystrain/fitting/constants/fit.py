@@ -23,7 +23,7 @@ from polystrain.fitting.measured_decs import MeasuredDECs
 from polystrain.fitting.measurements import Measurements
 from polystrain.fitting.read_only import ReadOnly
 from polystrain.fitting.response import Response
-from polystrain.mechanics.models import MODELS
+from polystrain.mechanics.models import EVERY_MODEL, FILM_MODELS
 from polystrain.mechanics.phase import Phase
 from polystrain.polycrystal.sample import Polycrystal, Solution, phase_index
 from polystrain.progress import task
@@ -152,9 +152,9 @@ def fit_constants(
     [210, 130, 120]
     """
     sample = start if isinstance(start, Polycrystal) else Polycrystal(start)
-    index, model = phase_index(sample, phase), choose(model, MODELS, "model")
+    index, model = phase_index(sample, phase), choose(model, EVERY_MODEL, "model")
     crystal = sample.phases[index].crystal
-    observed = _observations(data, sample, index, d0, max_load, along, across)
+    observed = _observations(data, sample, model, index, d0, max_load, along, across)
     held = _held(fixed, crystal)
     units = {
         k: mandel.from_voigt(v)
@@ -215,6 +215,7 @@ def fit_constants(
 def _observations(
     data: Measurements | MeasuredDECs,
     sample: Polycrystal,
+    model: str,
     phase: int,
     d0: str | None,
     max_load: float | None,
@@ -231,10 +232,11 @@ def _observations(
         raise InputError("Give the data as Measurements with loads, or as MeasuredDECs.")
     if d0 is not None or max_load is not None:
         raise InputError("Diffraction constants have no d0 and no loads; drop that option.")
-    if along is None and not sample.is_isotropic:
+    if along is None and (model in FILM_MODELS or not sample.is_isotropic):
         raise InputError(
-            "In a sample with texture or shaped grains, diffraction constants depend on how they "
-            "were measured. Give the directions along and across the load (--along, --across)."
+            "In a film, or a sample with texture or shaped grains, diffraction constants depend on "
+            "how they were measured. Give the directions along and across the load (--along, "
+            "--across)."
         )
     return DiffractionConstants(data, phase, along, across)
 

@@ -161,7 +161,7 @@ class StressFit:
             fits = {other.model: self._with_solution(other) for other in others}
         for fit in fits.values():
             remember(fit, provenance_of(self))
-        return {model: fits.get(model, self) for model in MODELS}
+        return {model: fits.get(model, self) for model in (*MODELS, solution.model)}
 
     def __repr__(self) -> str:
         points, state = self._evaluation.points, self._evaluation.state.name

@@ -14,6 +14,7 @@ from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.quantities import COMPONENTS, Quantity, quantities
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.jobs.columns import dec_columns
+from polystrain.mechanics.models import FILM_MODELS
 from polystrain.report.tables import STRAIN, Column, Table
 from polystrain.tensors import mandel
 from polystrain.tensors.directions import angles
@@ -86,6 +87,12 @@ def sin2psi_table(fit: StressFit) -> Table:
     notes = []
     if lines and not evaluation.response.is_isotropic:
         notes.append("The sin²ψ result ignores texture and grain shape; the tensor does not.")
+    solution = evaluation.response.solution
+    if lines and solution and solution.model in FILM_MODELS:
+        notes.append(
+            f"The {solution.model} model has no S2/2, so the sin²ψ result takes that of the "
+            "self-consistent model for spheres."
+        )
     if np.isnan(shear).any():
         notes.append("The shear τφ needs tilts to both sides; without them a line is fitted.")
     return _table("sin2psi", "Classical sin²ψ result by azimuth", columns, notes, len(lead))
@@ -116,6 +123,9 @@ def constants_table(fit: StressFit) -> Table:
     lead = _peak_columns(evaluation, np.arange(len(constants)))
     columns = [*lead, *dec_columns(constants)]
     title = "Diffraction constants" + ("" if plain else " without texture, for sin²ψ alone")
+    solution = evaluation.response.solution
+    if solution and solution.model in FILM_MODELS:
+        title += ", by the self-consistent model"
     return Table("constants", title, columns, index=len(lead))
 
 
