@@ -21,7 +21,7 @@ class Annex:
     geometry, account
         The name of the geometry that made the directions, if one did, and how, in words.
     two_theta
-        The scattering angle in degrees, if that is what was measured.
+        The scattering angle, in degrees.
     aim
         The direction that the instrument was set to: that of the row, had its peak not moved.
     sweep, turns
@@ -30,13 +30,12 @@ class Annex:
         The `sweep`, if it goes round a Debye ring.
     width, width_name
         The width of the peak, and the heading of its column, with the unit.
+    is_energy_dispersive, d0_follows_direction
+        Whether energies or times were measured, and whether each direction has a d0 of its own.
     has_other_phases
         Whether the file has rows of phases that were left out.
-    d0_origin
-        Where d0 comes from, in words, if from a stress-free reference.
-    d0_sources, d0_errors
-        The numbers of the values of that reference from which each row's d0 was made, and the
-        error that each of them brings to it, as a fraction of d0. Both are (rows, sources).
+    d0_origin, d0_sources, d0_errors
+        Those of `StressFree`, if d0 comes from a reference.
     """
 
     geometry: str = ""
@@ -48,6 +47,8 @@ class Annex:
     ring_azimuth: Array | None = None
     width: Array | None = None
     width_name: str = ""
+    is_energy_dispersive: bool = False
+    d0_follows_direction: bool = False
     has_other_phases: bool = False
     d0_origin: str = ""
     d0_sources: Indices | None = None

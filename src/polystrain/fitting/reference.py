@@ -1,15 +1,29 @@
 """The stress-free spacing d0 of each row, wherever it comes from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from polystrain.arrays import Array, common_shape
+from polystrain.crystal.crystal import known_cell
 from polystrain.errors import InputError, choose, warn
-from polystrain.fitting.measurements import Measurements, measured_numbers
+from polystrain.fitting.annex import annex_of
+from polystrain.fitting.measurements import Indices, Measurements, measured_numbers
 from polystrain.fitting.response import Response, by_peak
+from polystrain.fitting.selection import some_rows
+from polystrain.fitting.stress_free.follow import stress_free
+from polystrain.fitting.stress_free.step import UNLOADED, is_step, step_of
+
+FIT_CELL = "fit-cell"
+
+
+class Sources(NamedTuple):
+    """The `sources` and `errors` of `StressFree`, in the shape of the measurements."""
+
+    numbers: Indices
+    errors: Array
 
 
 @dataclass(frozen=True)
@@ -19,30 +33,43 @@ class Reference:
     Attributes
     ----------
     d0
-        None if it is to be fitted, or if strains were measured.
+        None if it is to be fitted for each peak, or if strains were measured from it. If it is
+        `fitted`, it holds the spacings of a cell whose scale is unknown.
     error
         Its error as a fraction of d0, or None if it counts as exact.
     source
         Rows of one phase that agree in this and in `error` share that error.
     origin
         Where d0 comes from, in words.
+    blend
+        What d0 is made of, if it comes from a stress-free reference.
     """
 
     fitted: bool
     origin: str
     d0: Array | None = None
     error: Array | None = None
-    source: Array | None = None
+    source: Array | Indices | None = None
+    blend: Sources | None = None
+
+    @property
+    def fits_cell(self) -> bool:
+        """Whether all peaks of a phase share one unknown."""
+        return self.fitted and self.d0 is not None
 
 
 def reference(data: Measurements, response: Response, d0: Any, d0_error: Any) -> Reference:
     """What the measurements say of d0, overruled by the arguments of `fit_stress`."""
-    keyword = choose(d0, ("fit", "cell"), "d0") if isinstance(d0, str) else None
+    if is_step(d0):
+        return _from_step(data, d0, d0_error)
+    keyword = choose(d0, ("fit", FIT_CELL, "cell", UNLOADED), "d0") if isinstance(d0, str) else None
     if d0 is None and data.d is not None and data.d0 is None:
         keyword = "fit"
-    if keyword == "fit":
+    if keyword in ("fit", FIT_CELL):
         if d0_error is not None or (d0 is None and data.d0_error is not None):
             raise InputError("An error of d0 is given, but no d0. Give d0 too, or neither.")
+        if keyword == FIT_CELL:
+            return _from_scaled_cell(data, response)
         return Reference(True, "fitted, for each reflection at each point")
     if d0 is not None and (data.d is None) and (keyword or d0_error is None):
         raise InputError(
@@ -51,6 +78,10 @@ def reference(data: Measurements, response: Response, d0: Any, d0_error: Any) ->
         )
     if keyword == "cell":
         return _from_cell(data, response, d0_error)
+    annex = annex_of(data)
+    if d0 is None and d0_error is None and annex.d0_sources is not None:
+        blend = Sources(annex.d0_sources, np.asarray(annex.d0_errors))
+        return _blended(np.asarray(data.d0), blend, annex.d0_origin)
     values = data.d0 if d0 is None else _by_row(d0, data, "d0")
     error = data.d0_error if d0 is None else None
     error = error if d0_error is None else _by_row(d0_error, data, "error of d0")
@@ -68,6 +99,40 @@ def _given(data: Measurements, d0: Array | None, error: Array | None) -> Referen
     relative = error if d0 is None else error / d0
     origin = f"{origin}, with an error that is common to the rows that share it"
     return Reference(False, origin, applied, relative, d0)
+
+
+def _blended(d0: Array, blend: Sources, origin: str) -> Reference:
+    if not (blend.errors > 0).any():
+        return Reference(False, f"{origin}, and taken as exact", d0)
+    error = np.linalg.norm(blend.errors, axis=-1)
+    return Reference(False, f"{origin}, with its error", d0, error, blend.numbers[..., 0], blend)
+
+
+def _from_step(data: Measurements, name: str, error: Any) -> Reference:
+    if error is not None:
+        raise InputError("The error of d0 comes from the rows of that step; leave out --d0-error.")
+    flat = some_rows(data, np.ones(data.shape, dtype=bool))
+    found = stress_free(flat, step_of(flat, name))
+    blend = Sources(found.sources.reshape(*data.shape, 2), found.errors.reshape(*data.shape, 2))
+    origin = f"{found.origin} (whose own stress is 0 by that choice)"
+    return _blended(found.d0.reshape(data.shape), blend, origin)
+
+
+def _from_scaled_cell(data: Measurements, response: Response) -> Reference:
+    crystals = response.crystals()
+    if not crystals or data.d is None or not data.unit.startswith("Å"):
+        raise InputError("A cell can be fitted only with a material and spacings in Å.")
+    cells = [known_cell(crystal) for crystal in crystals]
+    # A table of lattice parameters has had the indices taken out already.
+    d0 = [
+        replace(cell, relative=False).d_spacing(peak.hkl.members).mean()
+        if data.unit == "Å"
+        else cell.a
+        for cell, peak in zip(cells, data.peaks, strict=True)
+        if peak.hkl
+    ]
+    origin = "fitted, as one scale of the cell for all reflections of a phase at each point"
+    return Reference(True, origin, np.array(d0)[data.peak])
 
 
 def _by_row(value: Any, data: Measurements, name: str) -> Array:

@@ -1,7 +1,7 @@
 """How each measured peak responds to stress: by a model, or by the user's own constants."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from polystrain.crystal.crystal import Crystal
 from polystrain.crystal.reflections import Reflection
 from polystrain.errors import InputError, warn
 from polystrain.fitting.measurements import Indices, Peak, distinct_rows
-from polystrain.polycrystal.dec import DEC
+from polystrain.polycrystal.dec import DEC, computed_dec
 from polystrain.polycrystal.sample import (
     Polycrystal,
     Solution,
@@ -24,16 +24,23 @@ from polystrain.polycrystal.sample import (
 from polystrain.tensors import mandel
 
 Elasticity = Solution | DEC | Mapping[Any, DEC]
+# Directions that agree to so many places, as those of one sector of a ring do, share their factors.
+_DIGITS = 5
 
 
 class Response:
-    """The elasticity of a sample, bound to the peaks that were measured on it."""
+    """The elasticity of a sample, bound to the peaks that were measured on it.
 
-    def __init__(self, elasticity: Elasticity, peaks: tuple[Peak, ...]) -> None:
-        self.peaks = peaks
+    A peak responds to the stress on the sample or, `by_phase`, to the mean stress in its phase.
+    """
+
+    def __init__(
+        self, elasticity: Elasticity, peaks: tuple[Peak, ...], *, by_phase: bool = False
+    ) -> None:
+        self.peaks, self._by_phase = peaks, by_phase
         self.solution = elasticity if isinstance(elasticity, Solution) else None
         self._own = [] if isinstance(elasticity, Solution) else _own_constants(elasticity, peaks)
-        self._phases = _phases(self.solution.sample, peaks) if self.solution else []
+        self.phases = _phases(self.solution.sample, peaks) if self.solution else []
         if any(constants.s1 > 0 for constants in self._own):
             warn(
                 "S1 is negative and Poisson's ratio positive in nearly all solids; check the sign."
@@ -59,11 +66,11 @@ class Response:
             rows = np.flatnonzero(numbers == number)
             if hkl and rows.size:
                 # Each direction costs a fibre of grains, and a map repeats its directions.
-                first, index = distinct_rows(*n[rows].T)
-                found = self.solution.stress_factors(
-                    hkl, n[rows[first]], phase=self._phases[number]
-                )
+                first, index = distinct_rows(*n[rows].round(_DIGITS).T)
+                found = self.solution.stress_factors(hkl, n[rows[first]], phase=self.phases[number])
                 factors[rows] = mandel.to_vector(found)[index]
+                if self._by_phase:
+                    factors[rows] @= _applied_per_own(self.solution, self.phases[number])
         visible = np.isfinite(factors.sum(axis=-1))
         factors[~visible] = 0
         return factors.reshape(*shape, 6), visible.reshape(shape)
@@ -88,13 +95,18 @@ class Response:
             return self._own
         if not self.is_isotropic:
             solution = untextured(solution.sample).solve(isotropic_model(solution.model))
-        pairs = zip(self.peaks, self._phases, strict=True)
-        return [solution.dec(peak.hkl, phase=phase) for peak, phase in pairs if peak.hkl]
+        pairs = zip(self.peaks, self.phases, strict=True)
+        found = [solution.dec(peak.hkl, phase=phase) for peak, phase in pairs if peak.hkl]
+        return (
+            list(map(partial(_in_its_phase, solution), found, self.phases))
+            if self._by_phase
+            else found
+        )
 
     def crystals(self) -> list[Crystal]:
         """The crystal of each peak, or none at all with the user's own constants."""
         return (
-            [self.solution.sample.phases[i].crystal for i in self._phases] if self.solution else []
+            [self.solution.sample.phases[i].crystal for i in self.phases] if self.solution else []
         )
 
     def labels(self) -> list[str]:
@@ -121,6 +133,20 @@ class Response:
                 "these reflections give several. Give a material, or fit each reflection alone."
             )
         return np.asarray((1 + poisson[0]) * np.eye(6) - 3 * poisson[0] * mandel.HYDROSTATIC)
+
+
+def _applied_per_own(solution: Solution, phase: int) -> Array:
+    """The stress on the sample that puts a unit of each mean stress into a phase, Mandel form."""
+    own = solution.phase_means(stress=mandel.BASIS).stress[:, phase]
+    return np.asarray(np.linalg.inv(mandel.to_vector(own).T))
+
+
+def _in_its_phase(solution: Solution, constants: DEC, phase: int) -> DEC:
+    """The constants of a peak, for the mean stress in its phase and not that on the sample."""
+    applied = _applied_per_own(solution, phase)
+    half_s2 = constants.half_s2 * np.trace(mandel.DEVIATORIC @ applied) / 5
+    bulk = (3 * constants.s1 + constants.half_s2) * np.trace(mandel.HYDROSTATIC @ applied)
+    return computed_dec((bulk - half_s2) / 3, half_s2)
 
 
 def by_peak(values: Mapping[Any, Any], peaks: tuple[Peak, ...], what: str) -> list[Any]:
@@ -168,6 +194,7 @@ def _phases(sample: Polycrystal, peaks: tuple[Peak, ...]) -> list[int]:
     if len(names := dict.fromkeys(str(peak.phase) for peak in peaks)) > 1:
         raise InputError(
             f"The rows are of the phases {', '.join(names)}, and the material has one. Give a "
-            "sample file with all of them or, for the stress in one, pick its rows with --phase."
+            "sample file with all of them, and --by-phase for the stress in each; or, for the "
+            "stress in this one, pick its rows with --phase."
         )
     return [0] * len(peaks)  # whatever the peak-fitting program called it

@@ -1,16 +1,16 @@
 """The rows of all points as strains with weights, ready for a fit."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from polystrain.arrays import Array
 from polystrain.errors import InputError, warn
 from polystrain.fitting.measurements import Indices, Mask, Measurements
 from polystrain.fitting.points import Points
 from polystrain.fitting.reference import Reference
+from polystrain.fitting.sharing import own_errors, phase_numbers, sharing
 
 #: Strains are held in units of 1e-6, which is what 1/TPa times MPa gives.
 MICRO = 1e-6
@@ -38,6 +38,8 @@ class StrainTable:
         Numbers the rows of a point that share one unknown or uncertain d0, if there are any.
     d0_error
         The error of each group's d0 in units of `MICRO`, (points, groups), if it is uncertain.
+    loadings
+        Those of `Sharing`.
     """
 
     strain: Array
@@ -45,8 +47,9 @@ class StrainTable:
     stated: bool
     error_floor: float
     d0: Array
-    group: Indices | None
-    d0_error: Array | None
+    group: Indices | None = None
+    d0_error: Array | None = None
+    loadings: Array | None = None
 
     def without(self, rows: Mask) -> Self:
         """The same table, with no weight on `rows`."""
@@ -84,18 +87,29 @@ def strain_table(
         raise InputError("No row can be used: each lacks its value, its d0 or its stress factors.")
 
     value = np.where(weights > 0, value, np.nan)
+    group = points.table(phase_numbers(data)) if reference.fits_cell else peak
     if reference.fitted and data.d is not None:
-        d0 = _median_by_peak(value, peak)
-    strain = value if data.d is None else value / d0 - 1
+        d0 = d0 * _median_by_group(value / d0, group)
+    if data.d is None:
+        strain = value if reference.d0 is None else (1 + value) / d0 - 1
+    else:
+        strain = value / d0 - 1
     if error is not None:
         weights *= np.nan_to_num(d0 * MICRO) ** 2
     strain[np.isnan(strain)] = 0
     check_size(strain, weights, data, is_d0_fitted=reference.fitted)
 
-    group = peak if reference.fitted else None
-    if d0_error is not None:
-        group, d0_error = _sharing(data, points, reference, d0_error)
-    return StrainTable(strain / MICRO, weights, error is not None, error_floor, d0, group, d0_error)
+    table = StrainTable(strain / MICRO, weights, error is not None, error_floor, d0)
+    if d0_error is None:
+        return replace(table, group=group) if reference.fitted else table
+    if (own := own_errors(data, points, reference)) is not None:
+        # Rows without errors take theirs from the scatter, which holds that of d0 too.
+        widened = weights / (1 + weights * (own / MICRO) ** 2)
+        return replace(table, weights=widened) if table.stated else table
+    shared = sharing(data, points, reference, d0_error)
+    return replace(
+        table, group=shared.group, d0_error=shared.errors / MICRO, loadings=shared.loadings
+    )
 
 
 def _narrowed(usable: Mask, sound: Mask, why: str) -> Mask:
@@ -129,13 +143,13 @@ def row_weights(error: Array | None, usable: Mask) -> Array:
     return weights * _narrowed(usable, weights > 0, why)
 
 
-def _median_by_peak(d: Array, peak: Indices) -> Array:
-    """For each row, the middle one of the spacings of its point and peak that are not NaN."""
+def _median_by_group(d: Array, group: Indices) -> Array:
+    """For each row, the middle one of the spacings of its point and group that are not NaN."""
     medians = np.empty_like(d)
-    for number in range(peak.max() + 1):
-        ordered = np.sort(np.where(peak == number, d, np.nan), axis=-1)
+    for number in range(group.max() + 1):
+        ordered = np.sort(np.where(group == number, d, np.nan), axis=-1)
         middle = np.count_nonzero(ordered > 0, axis=-1, keepdims=True) // 2
-        np.copyto(medians, np.take_along_axis(ordered, middle, axis=-1), where=peak == number)
+        np.copyto(medians, np.take_along_axis(ordered, middle, axis=-1), where=group == number)
     return medians
 
 
@@ -157,22 +171,3 @@ def check_size(strain: Array, weights: Array, data: Measurements, *, is_d0_fitte
         f"{large} of {used} strains exceed {100 * _LARGE_STRAIN:g} %, up to "
         f"{100 * np.nanmax(size):.3g} %, which is beyond elastic. {remedy}"
     )
-
-
-def _sharing(
-    data: Measurements, points: Points, reference: Reference, error: Array
-) -> tuple[Indices, Array]:
-    """Each row's number among the distinct d0 of its point, and the error of each of those."""
-    phases = [peak.phase for peak in data.peaks]
-    phase = np.array([phases.index(each) for each in phases])[data.peak]
-    source = np.array(0.0) if reference.source is None else reference.source
-    keys: list[NDArray[Any]] = [points.table(phase), points.table(source), error]
-    stacked = np.nan_to_num(np.array(np.broadcast_arrays(*keys)))
-    order = np.lexsort(stacked, axis=-1)
-    ordered = np.take_along_axis(stacked, order[None], axis=-1)
-    changes = np.diff(ordered, axis=-1, prepend=ordered[..., :1]).any(axis=0)
-    group = np.empty_like(order)
-    np.put_along_axis(group, order, np.cumsum(changes, axis=-1), axis=-1)
-    errors = np.zeros((len(group), group.max() + 1))
-    np.put_along_axis(errors, group, stacked[-1] / MICRO, axis=-1)
-    return group[:1] if (group == group[0]).all() else group, errors

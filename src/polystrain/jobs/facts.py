@@ -5,6 +5,8 @@ from typing import Any
 
 from polystrain.arrays import Array
 from polystrain.crystal.crystal import crystal_system
+from polystrain.fitting.annex import annex_of
+from polystrain.fitting.measurements import Measurements
 from polystrain.mechanics.ellipsoid import is_sphere
 from polystrain.mechanics.models import FILM_MODELS
 from polystrain.polycrystal.naming import Solutions, phase_name, sample_of
@@ -35,6 +37,11 @@ def describe_sample(sample: Polycrystal) -> dict[str, list[str]]:
             lead + ("spheres" if is_sphere(phase.shape) else str(phase.shape))
         )
     return facts
+
+
+def reading_notes(data: Measurements) -> list[str]:
+    """The notes of `data`, but for that on the geometry, which is a fact of its own."""
+    return [note for note in data.notes if note != f"Geometry {annex_of(data).account}"]
 
 
 def page_title(title: str, source: str) -> str:

@@ -44,6 +44,7 @@ class Options(TypedDict, total=False):
 
     residuals: bool
     models: bool
+    removal: str | None
     hkl: ReflectionsLike | None
     phase: int | str | None
     directions: ArrayLike
@@ -124,6 +125,8 @@ def summarise(result: StressFit | ConstantsFit | FullField, **options: Unpack[Op
         For a fit: show the table of every row too. ``frame("residuals")`` gives it in any case.
     models : bool
         For a stress fit: add the stress by every model, as ``--model all`` does.
+    removal : str
+        For a stress fit of a depth profile: add the table ``corrected``, as in "plate:3".
     hkl, phase
         For a full field: the reflections, by default the first eight of each phase.
     directions : array_like, shape (..., 3)

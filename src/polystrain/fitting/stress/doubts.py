@@ -4,9 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from polystrain.arrays import Array
 from polystrain.errors import warn
+from polystrain.fitting.annex import annex_of
+from polystrain.fitting.least_squares import LeastSquares
+from polystrain.fitting.measurements import Indices
 from polystrain.fitting.response import Response
+from polystrain.fitting.sharing import phase_numbers
 from polystrain.fitting.strain_table import MICRO
+from polystrain.fitting.stress.alignment import check_alignment
 from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.state import PICK_COMPONENT
 from polystrain.polycrystal.dec import DEC
@@ -52,6 +58,8 @@ def voice_doubts(evaluation: Evaluation) -> None:
         _check_directions(evaluation)
     if evaluation.table.stated:
         _check_scatter(evaluation)
+    _check_phases(evaluation)
+    check_alignment(evaluation)
 
 
 def _check_axis(evaluation: Evaluation) -> None:
@@ -69,13 +77,18 @@ def _check_directions(evaluation: Evaluation) -> None:
     step, real = _step(evaluation), evaluation.solved.equations
     plain = Response(DEC.from_moduli(young=200, poisson=0.3), evaluation.data.peaks[:1])
     factors, _ = plain.stress_factors(np.array(0), evaluation.directions[::step])
-    equations = replace(real.every(step), design=factors @ evaluation.state.basis)
+    phases, peak = evaluation.phases, evaluation.peak[::step]
+    design = phases.spread(factors @ evaluation.state.basis, peak)
+    equations = replace(real.every(step), design=design)
     if evaluation.reference.fitted:
-        equations = equations.with_shifts(evaluation.peak[::step])
-    gradients = evaluation.gradients(PICK_COMPONENT)
-    by_directions = equations.solve().determines(gradients[:, : equations.design.shape[-1]])
-    fragile = evaluation.solved.fit.determines(gradients)[::step] & ~by_directions
-    if names := [f"σ{mandel.COMPONENTS[i]}" for i in np.flatnonzero(fragile.any(axis=0))]:
+        equations = equations.with_shifts(np.asarray(evaluation.table.group)[::step])
+    fragile = np.zeros(6, dtype=bool)
+    by_directions = equations.solve()
+    for number in range(len(phases)):
+        gradients = replace(evaluation, phases=phases.stress_in(number)).gradients(PICK_COMPONENT)
+        is_seen = by_directions.determines(gradients[:, : equations.design.shape[-1]])
+        fragile |= (evaluation.solved.fit.determines(gradients)[::step] & ~is_seen).any(axis=0)
+    if names := [f"σ{mandel.COMPONENTS[i]}" for i in np.flatnonzero(fragile)]:
         warn(
             f"The directions alone do not determine {', '.join(names)}. These values rest on "
             "small differences between stress factors, so that a slight fault in the model or in "
@@ -104,8 +117,6 @@ def _check_scatter(evaluation: Evaluation) -> None:
     others = (
         " Those of the other points stand as stated, and may be too small." if is_general else ""
     )
-    if len({peak.phase for peak in evaluation.data.peaks}) > 1:
-        others += " Each phase may hold a stress of its own: --phase fits one alone."
     warn(
         f"The rows scatter more than their errors allow{where} (reduced chi-square "
         f"{'up to ' if where else ''}{(chi_square / freedom).max():.3g}), so the errors of the "
@@ -125,8 +136,6 @@ def _check_scatter(evaluation: Evaluation) -> None:
 
 def _check_d0(evaluation: Evaluation) -> None:
     """Warn if the rows fit far better with another d0 than the one that was given."""
-    from scipy.special import fdtrc
-
     solved, table = evaluation.solved, evaluation.table
     if table.d0_error is not None and not table.stated:
         return
@@ -134,17 +143,57 @@ def _check_d0(evaluation: Evaluation) -> None:
     equations = solved.equations.every(step)
     if table.d0_error is None:
         equations = equations.with_shifts(evaluation.peak[::step])
-    free = equations.solve()
-    spare, tested = free.freedom.sum(), (solved.fit.freedom[::step] - free.freedom).sum()
-    if spare <= 0 or tested <= 0:
+    if not _is_far_better(equations.solve(), solved.chi_square[::step], solved.fit.freedom[::step]):
         return
-    # The floor is the stated error, or else the last digit of a spacing.
-    variance = max(free.chi_square.sum() / spare, 1.0)
-    gain = max((solved.chi_square[::step] - free.chi_square).sum(), 0)
-    if fdtrc(tested, spare, gain / tested / variance) < 100 * _BEYOND_CHANCE:
+    if evaluation.reference.fits_cell:
+        warn(
+            "The reflections do not share one stress-free cell, which biases the stress. Check the "
+            "model, the texture, the ratios of the cell and the zero of 2θ; or give --d0 fit."
+        )
+    else:
         warn(
             f"In the state {evaluation.state.name}, the measurements contradict the given d0, and "
             "an error in d0 biases the stress. Fit d0, give its error, or choose a freer state."
+        )
+
+
+def _is_far_better(freer: LeastSquares, chi_square: Array, freedom: Indices) -> bool:
+    """Whether a fit with more unknowns gains more over another than chance would let it."""
+    from scipy.special import fdtrc
+
+    spare, tested = freer.freedom.sum(), (freedom - freer.freedom).sum()
+    if spare <= 0 or tested <= 0:
+        return False
+    # The floor is the stated error, or else the last digit of a spacing.
+    variance = max(freer.chi_square.sum() / spare, 1.0)
+    gain = max((chi_square - freer.chi_square).sum(), 0)
+    return bool(fdtrc(tested, spare, gain / tested / variance) < 100 * _BEYOND_CHANCE)
+
+
+def _check_phases(evaluation: Evaluation) -> None:
+    """Warn where one stress is fitted for phases that have their own."""
+    data, solution = evaluation.data, evaluation.response.solution
+    if len(evaluation.phases) > 1:
+        return
+    if solution and len(solution.sample.phases) > 1 and annex_of(data).has_other_phases:
+        warn(
+            "This is not the stress in the phase that was picked, but the stress on the whole "
+            "sample that would strain it so. For the stress in each phase, give --by-phase."
+        )
+    if not (phase := phase_numbers(data)).any():
+        return
+    step = _step(evaluation)
+    equations, phase = (
+        evaluation.solved.equations.every(step),
+        evaluation.points.table(phase)[::step],
+    )
+    designs = [equations.design * (phase == n)[..., None] for n in range(phase.max() + 1)]
+    together = equations.solve()
+    apart = replace(equations, design=np.concatenate(designs, axis=-1)).solve()
+    if _is_far_better(apart, together.chi_square, together.freedom):
+        warn(
+            "The phases do not share the load as elasticity alone would have it, so this stress is "
+            "neither's, nor their mean. Give --by-phase for the stress in each and the macrostress."
         )
 
 

@@ -10,6 +10,7 @@ from polystrain.fitting.least_squares import LeastSquares, predict, scatter_fact
 from polystrain.fitting.measurements import Indices, Mask
 from polystrain.fitting.outliers import find_outliers
 from polystrain.fitting.strain_table import MICRO, StrainTable
+from polystrain.fitting.stress.phases import Phases
 from polystrain.fitting.stress.state import StressState
 
 _MAX_PASSES = 8
@@ -32,11 +33,11 @@ class Equations:
     stresses: int
     shift_unit: float = 1.0
 
-    def with_shifts(self, group: Indices) -> Self:
-        """The same equations, with one shift for the rows of each `group`."""
+    def with_shifts(self, group: Indices, loadings: Array | None = None) -> Self:
+        """The same equations, with one shift for each `group`: of its rows, or by `loadings`."""
         design = self.design[..., : self.stresses]
         unit = float(np.abs(design).max()) or 1.0
-        shifts = unit * np.eye(group.max() + 1)[group]
+        shifts = unit * (np.eye(group.max() + 1)[group] if loadings is None else loadings)
         return replace(self, design=_beside(design, shifts), shift_unit=unit)
 
     def every(self, step: int) -> Self:
@@ -78,12 +79,31 @@ class Solved:
     chi_square: Array
 
 
-def stress_equations(factors: Array, state: StressState, table: StrainTable) -> Equations:
+def stress_equations(
+    factors: Array, state: StressState, table: StrainTable, phases: Phases, peak: Indices
+) -> Equations:
     """The equations for stress factors of shape (points or 1, rows, 6)."""
-    design = factors if state.basis.shape == (6, 6) else factors @ state.basis
+    design = phases.spread(factors if state.basis.shape == (6, 6) else factors @ state.basis, peak)
     values = table.strain - factors @ state.offset if state.offset.any() else table.strain
-    equations = Equations(design, values, table.weights, state.basis.shape[1])
-    return equations if table.group is None else equations.with_shifts(table.group)
+    equations = Equations(design, values, table.weights, design.shape[-1])
+    return equations if table.group is None else equations.with_shifts(table.group, table.loadings)
+
+
+def solve_phases(equations: Equations, table: StrainTable, phase: Indices) -> Solved:
+    """The stresses of several phases. The errors of each are judged by its own rows' scatter."""
+    factors, chi_square = np.zeros(equations.weights.shape), np.zeros(len(equations.weights))
+    for number in np.unique(np.broadcast_to(phase, factors.shape)[equations.weights > 0]):
+        rows = phase == number
+        design, weights = equations.design * rows[..., None], equations.weights * rows
+        own = solve_stress(replace(equations, design=design, weights=weights), table)
+        factors = np.where(weights > 0, own.row_factor[:, None], factors)
+        chi_square += own.chi_square
+    largest = factors.max(axis=-1)
+    least = _LEAST_ROW_ERROR * np.maximum(np.nan_to_num(largest), _LEAST_ROW_ERROR)[:, None]
+    weights = equations.weights / np.maximum(np.nan_to_num(factors, nan=1), least) ** 2
+    joint = solve_stress(replace(equations, weights=weights), replace(table, stated=True))
+    equations = replace(joint.equations, weights=equations.weights)
+    return Solved(equations, joint.fit, np.where(np.isnan(largest), np.nan, 1), largest, chi_square)
 
 
 def solve_stress(equations: Equations, table: StrainTable) -> Solved:

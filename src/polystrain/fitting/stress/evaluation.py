@@ -13,6 +13,7 @@ from polystrain.fitting.reference import Reference
 from polystrain.fitting.response import Response
 from polystrain.fitting.strain_table import MICRO, StrainTable
 from polystrain.fitting.stress.equations import Solved
+from polystrain.fitting.stress.phases import Phases
 from polystrain.fitting.stress.state import StressState
 
 
@@ -24,6 +25,7 @@ class Evaluation:
     points: Points
     response: Response
     state: StressState
+    phases: Phases
     reference: Reference
     table: StrainTable
     solved: Solved
@@ -42,14 +44,22 @@ class Evaluation:
     @cached_property
     def stress(self) -> Array:
         """One of the stresses that fit best, (points, 6) in Mandel form, determined or not."""
+        return self._stress(self.phases.shares)
+
+    def stress_seen_by(self, peak: int) -> Array:
+        """The `stress` that the factors of a peak go with: that of its phase, if it has its own."""
+        return self._stress(self.phases.stress_in(self.phases.of_peak[peak]).shares)
+
+    def _stress(self, shares: Array) -> Array:
         free = self.solved.fit.parameters[:, : self.solved.equations.stresses]
-        return self.state.offset + free @ self.state.basis.T
+        basis = np.kron(shares, self.state.basis)
+        return np.asarray(shares.sum().round(9) * self.state.offset + free @ basis.T)
 
     def gradients(self, functions: Array) -> Array:
         """Linear functions of the stress, (..., 6) in Mandel form, as those of the parameters."""
-        equations = self.solved.equations
+        equations, basis = self.solved.equations, np.kron(self.phases.shares, self.state.basis)
         shifts = equations.design.shape[-1] - equations.stresses
-        gradients = functions @ np.pad(self.state.basis, ((0, 0), (0, shifts)))
+        gradients = functions @ np.pad(basis, ((0, 0), (0, shifts)))
         held = np.abs(gradients).max(axis=-1) < 1e-12 * np.abs(functions).max(axis=-1)
         gradients[held] = 0
         return gradients
@@ -57,7 +67,16 @@ class Evaluation:
     def estimate(self, functions: Array) -> tuple[Array, Array]:
         """The values and errors, (points, m), of m such functions, or of m for each point."""
         value, error = self.solved.fit.estimate(self.gradients(functions), self.solved.factor)
-        return value + functions @ self.state.offset, error
+        return value + self.phases.shares.sum().round(9) * functions @ self.state.offset, error
+
+    def common_errors(self, functions: Array) -> Array:
+        """The error that each d0 which all points share brings to m functions, (points, m, d0s)."""
+        table, equations = self.table, self.solved.equations
+        if table.d0_error is None or len(table.d0) > 1 or len(table.d0_error) > 1:
+            return np.zeros((self.points.count, len(functions), 0))
+        with_shifts = self.solved.fit.covariance[..., equations.stresses :] * equations.shift_unit
+        errors = np.where(table.d0_error > 0, table.d0_error, np.inf)
+        return np.asarray(self.gradients(functions) @ with_shifts / errors)
 
     @cached_property
     def strain(self) -> Array:
@@ -99,7 +118,8 @@ class Evaluation:
             shift, spread = self.solved.fit.estimate(gradient, self.solved.factor)
             given = np.where(single, least, np.nan)
             d0[:, number], error[:, number] = given * (1 + shift[:, 0]), given * spread[:, 0]
-        return d0, error
+        is_in_rows = self.table.group is None and self.reference.error is not None
+        return d0, np.where(is_in_rows, np.nan, error)
 
     @property
     def _measured(self) -> Mask:

@@ -12,10 +12,11 @@ from polystrain.fitting.measurements import Measurements
 from polystrain.fitting.points import Points
 from polystrain.fitting.reference import reference
 from polystrain.fitting.response import Elasticity, Response
-from polystrain.fitting.strain_table import strain_table
+from polystrain.fitting.strain_table import StrainTable, strain_table
 from polystrain.fitting.stress.doubts import voice_doubts
-from polystrain.fitting.stress.equations import solve_stress, stress_equations
+from polystrain.fitting.stress.equations import Solved, solve_phases, solve_stress, stress_equations
 from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.phases import Phases, own_phases
 from polystrain.fitting.stress.result import StressFit
 from polystrain.fitting.stress.state import stress_state
 from polystrain.provenance import remembering
@@ -32,6 +33,8 @@ def fit_stress(
     d0_error: ArrayLike | Mapping[Any, float] | None = None,
     error_floor: float = 0.0,
     drop_outliers: bool = False,
+    by_phase: bool = False,
+    fractions: Mapping[Any, float] | None = None,
 ) -> StressFit:
     """The stress at each point, by weighted least squares over all its rows and peaks.
 
@@ -45,11 +48,12 @@ def fit_stress(
         "equibiaxial", "uniaxial" (along x), "uniaxial-y" or "uniaxial-z". The plane is xy.
     fixed : mapping, optional
         Components to hold besides, in MPa, such as ``{"33": -20, "12": 0}``.
-    d0 : array_like, mapping, "fit" or "cell", optional
+    d0 : array_like, mapping or str, optional
         Replaces the d0 of `data` and its error. It is one value or an array of them, a mapping
-        from reflections or (phase, reflection), "cell" for the spacings of the material's cell,
-        or "fit" for one unknown for each peak at each point. Spacings without any d0 have it
-        fitted.
+        from reflections or (phase, reflection), or "cell" for the spacings of the material's cell.
+        "fit" makes it an unknown for each peak at each point, as it is for spacings without any
+        d0, and "fit-cell" one scale of the cell for all peaks of a phase. "unloaded" takes it from
+        the unloaded step of a series, and text such as "image=1" from the step with that label.
     d0_error : array_like or mapping, optional
         Its standard deviation: in the unit of d0, as a fraction of d0 beside bare strains, and
         that of the lattice parameter a with "cell".
@@ -58,6 +62,11 @@ def fit_stress(
         see, such as too few grains. It keeps a few rows with tiny errors from ruling the fit.
     drop_outliers : bool
         Leave out the rows that `StressFit.outliers` flags.
+    by_phase : bool
+        Give each phase a stress of its own, in `StressFit.phases`; `state` and `fixed` hold in
+        each. The result itself is then their mean by volume.
+    fractions : mapping, optional
+        The volume fraction of each phase by name, for `by_phase` with your own constants.
 
     Returns
     -------
@@ -74,21 +83,29 @@ def fit_stress(
     """
     if not isinstance(data, Measurements):
         raise InputError("The data must be Measurements; read_measurements reads them from a file.")
-    points, response = Points(data), Response(solution, data.peaks)
+    if fractions is not None and not by_phase:
+        raise InputError("Volume fractions are for a fit by phase; give --by-phase too.")
+    points, response = Points(data), Response(solution, data.peaks, by_phase=by_phase)
+    phases = own_phases(response, fractions) if by_phase else Phases.as_one(len(data.peaks))
     allowed = stress_state(state, fixed, response.compliance)
     known = reference(data, response, d0, d0_error)
-    directions = points.table(data.directions, own_axes=1)
-    factors, visible = response.stress_factors(points.table(data.peak), directions)
+    peak, directions = points.table(data.peak), points.table(data.directions, own_axes=1)
+    factors, visible = response.stress_factors(peak, directions)
+
+    def solution_of(table: StrainTable) -> Solved:
+        equations = stress_equations(factors, allowed, table, phases, peak)
+        if by_phase:
+            return solve_phases(equations, table, phases.of_peak[peak])
+        return solve_stress(equations, table)
 
     table = strain_table(data, points, known, visible, scalar(error_floor, "error floor"))
-    solved = solve_stress(stress_equations(factors, allowed, table), table)
-    dropped = None
+    solved, dropped = solution_of(table), None
     if drop_outliers:
         dropped = solved.equations.outliers(table.stated)
         table = table.without(dropped)
-        solved = solve_stress(stress_equations(factors, allowed, table), table)
+        solved = solution_of(table)
 
-    evaluation = Evaluation(data, points, response, allowed, known, table, solved, dropped)
+    evaluation = Evaluation(data, points, response, allowed, phases, known, table, solved, dropped)
     voice_doubts(evaluation)
     again = partial(
         fit_stress,
@@ -99,5 +116,6 @@ def fit_stress(
         d0_error=d0_error,
         error_floor=error_floor,
         drop_outliers=drop_outliers,
+        by_phase=by_phase,
     )
     return StressFit(evaluation, again)

@@ -37,16 +37,25 @@ class Quantity(NamedTuple):
         return bool(np.isfinite(self.value).any())
 
 
+def linear_quantities(fit: StressFit) -> dict[tuple[str, str], Array]:
+    """The weights of each stress that is a sum of components, by its key and its label."""
+    axes, components = np.eye(3), zip(COMPONENTS, mandel.PAIRS, strict=True)
+    return {
+        **{(key, f"σ{key[1:]}"): np.outer(axes[i], axes[j]) for key, (i, j) in components},
+        (f"s11{LESS_S33}", "σ11 − σ33"): np.diag([1.0, 0, -1]),
+        (f"s22{LESS_S33}", "σ22 − σ33"): np.diag([0.0, 1, -1]),
+        **_along_oblique_azimuths(fit),
+    }
+
+
 def quantities(fit: StressFit) -> dict[str, Quantity]:
     """Every stress that is reported, by key."""
-    components = zip(COMPONENTS, mandel.PAIRS, strict=True)
+    linear = [
+        Quantity.of(*names, *fit.combination(w)) for names, w in linear_quantities(fit).items()
+    ]
+    of_axes = len(COMPONENTS) + 2
     found = [
-        *(
-            Quantity.of(key, f"σ{key[1:]}", fit.stress[..., i, j], fit.error[..., i, j])
-            for key, (i, j) in components
-        ),
-        Quantity.of(f"s11{LESS_S33}", "σ11 − σ33", *fit.combination(np.diag([1, 0, -1]))),
-        Quantity.of(f"s22{LESS_S33}", "σ22 − σ33", *fit.combination(np.diag([0, 1, -1]))),
+        *linear[:of_axes],
         *(
             Quantity.of(
                 key, f"principal {i + 1}", fit.principal[..., i], fit.principal_error[..., i]
@@ -54,7 +63,7 @@ def quantities(fit: StressFit) -> dict[str, Quantity]:
             for i, key in enumerate(PRINCIPAL)
         ),
         Quantity.of("von_mises", "von Mises", fit.von_mises, fit.von_mises_error),
-        *_along_oblique_azimuths(fit),
+        *linear[of_axes:],
     ]
     return {quantity.key: quantity for quantity in found}
 
@@ -82,11 +91,11 @@ def headline_quantities(fit: StressFit) -> dict[str, Quantity]:
     return {key: each for key, each in fitted_quantities(fit).items() if key not in PRINCIPAL}
 
 
-def _along_oblique_azimuths(fit: StressFit) -> list[Quantity]:
+def _along_oblique_azimuths(fit: StressFit) -> dict[tuple[str, str], Array]:
     """What one or two azimuths off the axes determine, though it is no component."""
     evaluation = evaluation_of(fit)
     measured = azimuths(evaluation.directions)
-    found = []
+    found: dict[tuple[str, str], Array] = {}
     for phi in measured if len(measured) < _AZIMUTHS_FOR_A_TENSOR else ():
         along = direction(phi, 90)
         normal = np.outer(along, along)
@@ -95,9 +104,9 @@ def _along_oblique_azimuths(fit: StressFit) -> list[Quantity]:
             (f"normal_at_{phi:g}{LESS_S33}", f"σ(φ = {phi:g}°) − σ33"): normal - np.diag(_NORMAL),
             (f"shear_at_{phi:g}", f"τ(φ = {phi:g}°)"): np.outer(along, _NORMAL),
         }
-        found += [
-            Quantity.of(*names, *fit.combination(tensor))
+        found |= {
+            names: tensor
             for names, tensor in weights.items()
             if phi % 90 and evaluation.gradients(mandel.to_vector(tensor)[None]).any()
-        ]
+        }
     return found

@@ -1,7 +1,7 @@
 """The result of a stress fit. All but the solution itself is worked out when first asked for."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from polystrain.errors import InputError, silenced
 from polystrain.fitting.read_only import ReadOnly
 from polystrain.fitting.strain_table import MICRO
 from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.phases import Phases
 from polystrain.fitting.stress.sin2psi import Sin2Psi, sin2psi_lines
 from polystrain.fitting.stress.state import PICK_COMPONENT
 from polystrain.mechanics.models import MODELS
@@ -150,6 +151,22 @@ class StressFit:
         """The classical result for each peak and azimuth that has three tilts or more."""
         return sin2psi_lines(self._evaluation)
 
+    @cached_property
+    def phases(self) -> Mapping[str, "StressFit"]:
+        """The mean stress in each phase that was measured, by name; empty unless `by_phase`."""
+        return self._of_each_phase(Phases.stress_in)
+
+    @cached_property
+    def microstress(self) -> Mapping[str, "StressFit"]:
+        """The stress of each of the `phases`, less the macrostress."""
+        return self._of_each_phase(Phases.microstress_in)
+
+    def _of_each_phase(self, view: Callable[[Phases, int], Phases]) -> Mapping[str, "StressFit"]:
+        phases = self._evaluation.phases
+        numbers = np.unique(phases.of_peak) if len(phases) > 1 else ()
+        fits = {phases.names[n]: _reporting(self, view(phases, n).shares) for n in numbers}
+        return ReadOnly({name: remember(fit, provenance_of(self)) for name, fit in fits.items()})
+
     def by_model(self) -> dict[str, "StressFit"]:
         """The same fit with the stress factors of each model, to show how much that matters."""
         solution = self._evaluation.response.solution
@@ -159,6 +176,8 @@ class StressFit:
         # Doubts about the data have been voiced once.
         with silenced():
             fits = {other.model: self._with_solution(other) for other in others}
+        shares = self._evaluation.phases.shares
+        fits = {model: _reporting(fit, shares) for model, fit in fits.items()}
         for fit in fits.values():
             remember(fit, provenance_of(self))
         return {model: fits.get(model, self) for model in (*MODELS, solution.model)}
@@ -212,3 +231,10 @@ class StressFit:
 def evaluation_of(fit: StressFit) -> Evaluation:
     """The working behind `fit`, for the reports. It is no part of the public interface."""
     return fit._evaluation  # noqa: SLF001
+
+
+def _reporting(fit: StressFit, shares: Array) -> StressFit:
+    """The same fit, whose stress is the sum of these `shares` of those of its phases."""
+    evaluation = evaluation_of(fit)
+    phases = replace(evaluation.phases, shares=shares)
+    return replace(fit, _evaluation=replace(evaluation, phases=phases))

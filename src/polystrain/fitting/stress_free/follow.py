@@ -21,12 +21,24 @@ _NOMINAL_ERROR = 5e-5
 
 
 class StressFree(NamedTuple):
-    """Each row's d0, NaN where there is none. The other fields are as in `Annex`."""
+    """What a reference gives each row of a sample.
+
+    Attributes
+    ----------
+    d0
+        NaN where there is none.
+    sources, errors
+        The numbers of the two values of the reference that d0 is made of, and the error that each
+        brings to it, as a fraction of d0. Both are (rows, 2).
+    origin
+        How it was made, in words.
+    """
 
     d0: Array
     sources: Indices
     errors: Array
     origin: str
+    follows_direction: bool
 
     @property
     def error(self) -> Array:
@@ -76,7 +88,7 @@ def stress_free(data: Measurements, free: Measurements, mean: str | None = None)
             f"{_extent(places)}. They get the d0 of its nearest point, which may be "
             "wrong there; its error grows by as much as d0 changes over the same distance inside."
         )
-    return StressFree(d0, sources, errors / d0[:, None], origin)
+    return StressFree(d0, sources, errors / d0[:, None], origin, directions.is_followed)
 
 
 def _values(data: Measurements, free: Measurements) -> _Values:

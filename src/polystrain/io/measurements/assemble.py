@@ -27,16 +27,16 @@ def assembled(plan: Plan, rows: Rows, notes: Sequence[str]) -> Measurements:
         position={name: array[kept] for name, array in rows.position.items()},
         unit=_UNITS.get(plan.measured.role, "Å"),
         source=str(origin.tables[0].path),
-        notes=[*notes, *filter(None, [annex.account])],
+        notes=[*notes, f"Geometry {annex.account}"] if annex.account else notes,
     )
     return with_annex(data, annex)
 
 
 def _annex(plan: Plan, rows: Rows) -> Annex:
     theta, width, bearings = thetas_of(plan), plan.get("width"), rows.bearings
-    is_by_angle = theta is not None and plan.measured.role not in ("energy", "tof")
     annex = Annex(
-        two_theta=2 * theta if theta is not None and is_by_angle else None,
+        two_theta=None if theta is None else 2 * theta,
+        is_energy_dispersive=plan.measured.role in ("energy", "tof"),
         sweep=bearings.sweep if bearings else None,
         turns=bearings.turns if bearings else None,
         width=np.where(width.values > 0, width.values, np.nan) if width else None,
@@ -47,7 +47,7 @@ def _annex(plan: Plan, rows: Rows) -> Annex:
     return replace(
         annex,
         geometry=plan.grid.options.geometry,
-        account=f"Geometry {geometry_account(plan, rows.kept, bearings.vectors)}",
+        account=geometry_account(plan, rows.kept, bearings.vectors),
         aim=bearings.aim,
         ring_azimuth=bearings.sweep if plan.get("eta") else None,
     )

@@ -81,7 +81,11 @@ def with_stress_free(data: Measurements, plan: Plan) -> Measurements:
     if not known.all():
         _report_lack(data, free, ~known)
     annex = replace(
-        annex_of(data), d0_origin=found.origin, d0_sources=found.sources, d0_errors=found.errors
+        annex_of(data),
+        d0_origin=found.origin,
+        d0_sources=found.sources,
+        d0_errors=found.errors,
+        d0_follows_direction=found.follows_direction,
     )
     notes = [*data.notes, f"d0 is {found.origin}. {read}"]
     d0, error = found.d0[known], (found.d0 * found.error)[known]

@@ -53,8 +53,12 @@ def parse_reflections(texts: Sequence[str], _flag: str) -> list[Reflection]:
     return distinct_reflections(texts)
 
 
-def by_reflection(text: str, flag: str) -> float | dict[Reflection, float]:
-    """One number, or a number for each reflection as in ``211=1.17,200=1.43``."""
+def by_reflection(text: str, flag: str) -> float | dict[Any, float]:
+    """One number, or one for each reflection as in ``211=1.17,200=1.43`` or ``Ni:200=1.76``."""
+
+    def peak(word: str) -> Reflection | tuple[str, Reflection]:
+        phase, _, hkl = word.rpartition(":")
+        return (phase.strip(), Reflection(hkl)) if phase else Reflection(hkl)
 
     def number(word: str) -> float:
         return float(parse_numbers(word, flag, (1,), "1.17 or 211=1.17,200=1.43")[0])
@@ -62,7 +66,7 @@ def by_reflection(text: str, flag: str) -> float | dict[Reflection, float]:
     if "=" not in text:
         return number(text)
     items = [item.partition("=") for item in re.findall(r"[^=]*=\s*[^,;\s]*[,;\s]*|.+", text)]
-    values = {Reflection(hkl): number(value.strip(",; ")) for hkl, _, value in items}
+    values = {peak(hkl): number(value.strip(",; ")) for hkl, _, value in items}
     if len(values) < len(items):
         raise InputError(f"{flag} {text!r}: name each reflection once.")
     return values

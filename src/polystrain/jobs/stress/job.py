@@ -1,16 +1,17 @@
 """The request of the verb `stress`, and the work on it."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from polystrain.crystal.reflections import Reflection
 from polystrain.errors import InputError
 from polystrain.fitting.measurements import Measurements
 from polystrain.fitting.response import Elasticity
 from polystrain.fitting.selection import select_peaks
 from polystrain.fitting.stress.fit import fit_stress
+from polystrain.fitting.stress.removal import parse_removal
 from polystrain.fitting.stress.state import STATES
 from polystrain.jobs.requests.model import DEFAULT_MODEL, Model
 from polystrain.jobs.requests.peaks import Hkl, PhaseName, named_phase
@@ -24,8 +25,9 @@ from polystrain.polycrystal.sample import Solution
 from polystrain.provenance import remembering
 from polystrain.report.report import Report
 from polystrain.tensors.loads import parse_components
+from polystrain.typed import number
 
-ByReflection = float | Mapping[Reflection, float]
+ByReflection = float | Mapping[Any, float]
 _own = section("Your own constants, in place of --material (one value, or 211=...,200=...)")
 
 
@@ -71,7 +73,21 @@ def _components(texts: Sequence[str], flag: str) -> dict[str, float]:
 
 
 def _d0(text: str, flag: str) -> str | ByReflection:
-    return text if text.isalpha() else by_reflection(text, flag)
+    is_word = re.fullmatch(r"[^\W\d][^:=\d]*(=[^=]*)?", text.strip())
+    return text.strip() if is_word else by_reflection(text, flag)
+
+
+def _fractions(text: str, flag: str) -> dict[str, float]:
+    pairs = [item.partition("=") for item in re.split("[,;]", text)]
+    shares = {name.strip(): number(share.strip()) for name, _, share in pairs}
+    if None in shares.values() or len(shares) < len(pairs):
+        raise InputError(f"{flag} {text!r}: name each phase once, as in ferrite=0.8,austenite=0.2.")
+    return {name: share or 0.0 for name, share in shares.items()}
+
+
+def _removal(text: str, _flag: str) -> str:
+    parse_removal(text)
+    return text
 
 
 @dataclass(frozen=True)
@@ -86,9 +102,10 @@ class Assumptions:
     d0: Annotated[
         str | ByReflection | None,
         assumed(
-            "Å|fit|cell",
-            "The stress-free spacing: one, by reflection (211=1.1702,200=1.4332), fit, or cell "
-            "for the material's. By default the table's, or fitted if it has none.",
+            "Å|HOW",
+            "The stress-free spacing: one, or by reflection (211=1.1702,200=1.4332); fit; cell for "
+            "the material's; fit-cell for one scale of that; unloaded, or a step such as image=1, "
+            "in a series. By default the table's, or fitted if it has none.",
             _d0,
         ),
     ] = None
@@ -105,6 +122,26 @@ class Assumptions:
         assumed("STRAIN", "Added to every row's error in quadrature (1e-4)."),
     ] = 0.0
     drop_outliers: Annotated[bool, assumed(None, "Leave out the rows flagged as outliers.")] = False
+    by_phase: Annotated[
+        bool, assumed(None, "Fit a stress for each phase; the macrostress is then their mean.")
+    ] = False
+    fraction: Annotated[
+        Mapping[str, float] | None,
+        assumed(
+            "PHASE=SHARE",
+            "With --by-phase and your own constants: the volume fractions (a=0.8,b=0.2).",
+            _fractions,
+        ),
+    ] = None
+    removal: Annotated[
+        str | None,
+        assumed(
+            "SHAPE:SIZE",
+            "Correct a depth profile for the layers removed: plate:THICKNESS, or cylinder:RADIUS "
+            "with its axis along x (cylinder-y along y), in the unit of the depths.",
+            _removal,
+        ),
+    ] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,8 +176,12 @@ def run(request: Request) -> Report:
         d0_error=known.d0_error,
         error_floor=known.error_floor,
         drop_outliers=known.drop_outliers,
+        by_phase=known.by_phase,
+        fractions=known.fraction,
     )
-    return stress_report(fit, models=request.model == "all", residuals=request.residuals)
+    return stress_report(
+        fit, models=request.model == "all", residuals=request.residuals, removal=known.removal
+    )
 
 
 def _elasticity(request: Request) -> Elasticity:

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from polystrain.fitting.stress.removal import Corrected
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.jobs.facts import LINEAR_ELASTIC, page_title
 from polystrain.jobs.stress.tables import point_columns
@@ -23,19 +24,23 @@ _ASSUMPTIONS = (
 )
 
 
-def stress_page(fit: StressFit, *, residuals: bool) -> Page:
+def stress_page(fit: StressFit, corrected: Corrected | None, *, residuals: bool) -> Page:
     """The page for `fit`. It lists the rows if they are few, or if `residuals` are asked for."""
     data = evaluation_of(fit).data
     appendix = ["residuals"] if residuals or len(data) <= PAGE_ROWS else []
-    return Page(page_title("Stress report", data.source), _figures(fit), _ASSUMPTIONS, appendix)
+    return Page(
+        page_title("Stress report", data.source), _figures(fit, corrected), _ASSUMPTIONS, appendix
+    )
 
 
-def _figures(fit: StressFit) -> list[tuple[str, Draw]]:
+def _figures(fit: StressFit, corrected: Corrected | None) -> list[tuple[str, Draw]]:
     evaluation = evaluation_of(fit)
     scan = "Measurements, fit, and the residuals of the tensor fit"
     if not evaluation.points.shape:
         return [(f"{scan}.", partial(scan_figure, fit))]
-    figures: list[tuple[str, Draw]] = [("The stress at each point.", partial(stress_figure, fit))]
+    figures: list[tuple[str, Draw]] = [
+        ("The stress at each point.", partial(stress_figure, fit, corrected=corrected))
+    ]
     with_tilts = np.any([np.isfinite(line.stress).reshape(-1) for line in fit.sin2psi], axis=0)
     scanned = np.flatnonzero(with_tilts)
     # Evenly among the points, and off the ends, where a scan often leaves the sample.

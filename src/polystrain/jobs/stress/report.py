@@ -6,9 +6,12 @@ from functools import partial
 import numpy as np
 
 from polystrain.arrays import Array
+from polystrain.fitting.annex import annex_of
 from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.meaning import meaning
 from polystrain.fitting.stress.quantities import (
     COMPONENTS,
+    LESS_S33,
     PRINCIPAL,
     Quantity,
     fitted_quantities,
@@ -16,9 +19,10 @@ from polystrain.fitting.stress.quantities import (
     held_components,
     quantities,
 )
+from polystrain.fitting.stress.removal import corrected, parse_removal
 from polystrain.fitting.stress.result import StressFit, evaluation_of
-from polystrain.jobs.facts import describe_sample, model_notes
-from polystrain.jobs.stress import tables
+from polystrain.jobs.facts import describe_sample, model_notes, reading_notes
+from polystrain.jobs.stress import extras, tables
 from polystrain.jobs.stress.page import stress_page
 from polystrain.plots.stress.fit import stress_figure
 from polystrain.polycrystal.sample import Solution
@@ -30,39 +34,64 @@ _LONG_TABLE = 100
 _ALONG_AN_AXIS = np.cos(np.radians(1))
 
 
-def stress_report(fit: StressFit, *, models: bool = False, residuals: bool = False) -> Report:
-    """The report on `fit`: if asked, with the stress by all `models`, and all `residuals`."""
+def stress_report(
+    fit: StressFit, *, models: bool = False, residuals: bool = False, removal: str | None = None
+) -> Report:
+    """The report on `fit`: if asked, by all `models`, with all `residuals`, or before a `removal`."""
     evaluation = evaluation_of(fit)
     main = replace(tables.stress_table(fit), notes=_notes(fit))
     sin2psi, d0 = tables.sin2psi_table(fit), tables.d0_table(fit)
     outliers, constants = tables.rows_table(fit, only_outliers=True), tables.constants_table(fit)
     compared = tables.model_tables(fit.by_model()) if models else []
     rows = [tables.rows_table(fit)] if residuals else []
+    before = None if removal is None else corrected(fit, parse_removal(removal))
+    profile = [extras.corrected_table(fit, before)] if before else []
+    phases, cell, widths = (
+        extras.phase_tables(fit),
+        extras.cell_tables(fit),
+        extras.width_tables(fit),
+    )
 
-    extras = [sin2psi]
+    beside = [*extras.shown_phase_tables(fit, phases), *cell, *widths, sin2psi]
     refined = evaluation.table.group is not None and not evaluation.points.shape
-    if (refined or evaluation.reference.fitted) and np.isfinite(fit.d0).any():
-        extras.append(d0)
+    if (refined or evaluation.reference.fitted) and np.isfinite(fit.d0).any() and not cell:
+        beside.append(d0)
     keys = [*(headline_quantities(fit) or COMPONENTS), "reduced_chi_square"]
-    extras += [*(table.only(*keys) for table in compared), outliers]
+    beside += [*(table.only(*keys) for table in compared), outliers]
     if evaluation.response.is_isotropic or len(sin2psi) > 0:
-        extras.append(constants)
+        beside.append(constants)
     shown = [_many_points(fit, main) if evaluation.points.shape else _one_point(fit, main)]
-    shown += [_shortened(table) for table in extras if len(table)]
+    shown += [_without_zeros(table) for table in profile]
+    shown += [_shortened(table) for table in beside if len(table)]
+    account = annex_of(evaluation.data).account
     return Report(
-        [main, sin2psi, d0, *compared, outliers, constants, *rows],
+        [
+            main,
+            *profile,
+            *phases,
+            *cell,
+            *widths,
+            sin2psi,
+            d0,
+            *compared,
+            outliers,
+            constants,
+            *rows,
+        ],
         facts={
             "data": _describe_data(evaluation),
+            **({"geometry": account} if account else {}),
             **_describe_elasticity(evaluation.response.solution),
             **_assumptions(evaluation),
+            **({"removal": before.account} if before else {}),
         },
         data={
             "covariance": fit.covariance.reshape(-1, 6, 6),
             "principal_axes": fit.principal_axes.reshape(-1, 3, 3),
         },
         shown=[*shown, *rows],
-        figure=partial(stress_figure, fit),
-        page=stress_page(fit, residuals=residuals),
+        figure=partial(stress_figure, fit, corrected=before),
+        page=stress_page(fit, before, residuals=residuals),
         on_request={"residuals": partial(tables.rows_table, fit)},
     )
 
@@ -82,7 +111,7 @@ def _describe_data(evaluation: Evaluation) -> list[str]:
     parts = [f"{used} of {len(data)} rows used" + (f", at {count} points" if count > 1 else "")]
     parts += [f"{dropped} left out as outliers"] if dropped else []
     parts += [f"{unusable} without a usable value, error, d0 or stress factor"] if unusable else []
-    return [f"{data.source}{data.source and ': '}{'; '.join(parts)}", *data.notes]
+    return [f"{data.source}{data.source and ': '}{'; '.join(parts)}", *reading_notes(data)]
 
 
 def _assumptions(evaluation: Evaluation) -> dict[str, str | list[str]]:
@@ -94,6 +123,7 @@ def _assumptions(evaluation: Evaluation) -> dict[str, str | list[str]]:
     if evaluation.table.error_floor:
         errors += f"; a strain of {evaluation.table.error_floor:g} is added to each in quadrature"
     return {
+        "stress_kind": meaning(evaluation).words,
         "state": str(evaluation.state),
         "reference": _describe_d0(evaluation),
         "errors": f"one standard deviation, {errors}",
@@ -107,7 +137,7 @@ def _describe_d0(evaluation: Evaluation) -> list[str]:
     def span(values: Array, form: str) -> str:
         return " to ".join(dict.fromkeys(format(x, form) for x in (values.min(), values.max())))
 
-    if reference.d0 is None:
+    if reference.d0 is None or reference.fitted or data.d is None:
         error = reference.error
         size = "" if error is None else f" ({span(error[np.isfinite(error)], '.2g')} of d0)"
         return [f"d0 {reference.origin}{size}"]
@@ -134,6 +164,9 @@ def _notes(fit: StressFit) -> list[str]:
             if n
         ]
         notes.append(f"These measurements do not determine {', '.join(names)}.")
+    phases = evaluation.phases
+    if unseen := [name for name in phases.names if name not in fit.phases and len(phases) > 1]:
+        notes.append(f"The macrostress needs every phase, and no row is of {', '.join(unseen)}.")
     along_axes = np.abs(evaluation.directions).max(axis=-1).min() > _ALONG_AN_AXIS
     if along_axes and unknown[:, 3:].any():
         notes.append("If x, y and z are known to be principal axes, give --fix 23=0,13=0,12=0.")
@@ -166,7 +199,7 @@ def _one_point(fit: StressFit, main: Table) -> Table:
         quality += f" Reduced χ²: {fit.reduced_chi_square:.2f}."
     if fit.error_factor > 1:
         quality += f" The rows' errors are multiplied by {fit.error_factor:.2f}."
-    return Table("stress", "Stress", columns, [quality, *main.notes])
+    return Table("stress", main.title, columns, [quality, *main.notes])
 
 
 def _many_points(fit: StressFit, main: Table) -> Table:
@@ -176,6 +209,16 @@ def _many_points(fit: StressFit, main: Table) -> Table:
     if (fit.error_factor > 1).any():
         keys.append("error_factor")
     return main.only(*keys, "rows_used")
+
+
+def _without_zeros(table: Table) -> Table:
+    """Without the stresses that are held at 0 or not known, nor those that repeat another."""
+    names = [c.key for c in table.columns[table.index :] if not c.key.endswith("_error")]
+    idle = [key for key in names if not np.nan_to_num(table[key].values).any()]
+    idle += [
+        key for key in names if key.endswith(LESS_S33) and key.removesuffix(LESS_S33) not in idle
+    ]
+    return table.without(*idle, *(f"{key}_error" for key in idle))
 
 
 def _shortened(table: Table) -> Table:

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polystrain.arrays import Array
+from polystrain.fitting.annex import annex_of
 from polystrain.fitting.measurements import Peak, measured_name
 from polystrain.fitting.points import name_and_unit
 from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.meaning import meaning
 from polystrain.fitting.stress.quantities import COMPONENTS, Quantity, quantities
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.jobs.columns import dec_columns
@@ -57,7 +59,7 @@ def stress_table(fit: StressFit) -> Table:
         Column("outliers", evaluation.outliers.sum(axis=-1)),
         Column(UNDETERMINED, np.array(subsets)[unknown @ 2 ** np.arange(6)]),
     ]
-    return _table("stress", "Stress", columns, index=len(lead))
+    return keyed_table("stress", meaning(evaluation).title, columns, index=len(lead))
 
 
 def sin2psi_table(fit: StressFit) -> Table:
@@ -75,7 +77,7 @@ def sin2psi_table(fit: StressFit) -> Table:
     peak = [evaluation.data.peaks.index(Peak(line.hkl, line.phase)) for line in lines]
     lead = [
         *point_columns(evaluation, point),
-        *_peak_columns(evaluation, np.array(peak, dtype=np.intp)[number]),
+        *peak_columns(evaluation, np.array(peak, dtype=np.intp)[number]),
         Column("phi", np.array([line.phi for line in lines])[number], "deg", label="φ"),
     ]
     columns = [
@@ -95,7 +97,7 @@ def sin2psi_table(fit: StressFit) -> Table:
         )
     if np.isnan(shear).any():
         notes.append("The shear τφ needs tilts to both sides; without them a line is fitted.")
-    return _table("sin2psi", "Classical sin²ψ result by azimuth", columns, notes, len(lead))
+    return keyed_table("sin2psi", "Classical sin²ψ result by azimuth", columns, notes, len(lead))
 
 
 def d0_table(fit: StressFit) -> Table:
@@ -105,7 +107,7 @@ def d0_table(fit: StressFit) -> Table:
     measured = [(used & (evaluation.peak == i)).any(axis=-1) for i in range(len(data.peaks))]
     point, peak = np.nonzero(np.transpose(measured))
     d0, error = (x.reshape(-1, len(data.peaks))[point, peak] for x in (fit.d0, fit.d0_error))
-    lead = [*point_columns(evaluation, point), *_peak_columns(evaluation, peak)]
+    lead = [*point_columns(evaluation, point), *peak_columns(evaluation, peak)]
     unit, label = ("", "d0 / assumed d0") if data.d is None else (data.unit, "d0")
     missing = UNDETERMINED if evaluation.reference.fitted else "varies"
     columns = [
@@ -113,17 +115,19 @@ def d0_table(fit: StressFit) -> Table:
         Column("d0", d0, unit, ".6f", label, missing),
         Column("d0_error", error, unit, ".6f", "±"),
     ]
-    return _table("d0", "Stress-free spacing after the fit", columns, index=len(lead))
+    return keyed_table("d0", "Stress-free spacing after the fit", columns, index=len(lead))
 
 
 def constants_table(fit: StressFit) -> Table:
     """The diffraction constants of each peak."""
     evaluation = evaluation_of(fit)
     constants, plain = evaluation.response.constants, evaluation.response.is_isotropic
-    lead = _peak_columns(evaluation, np.arange(len(constants)))
+    lead = peak_columns(evaluation, np.arange(len(constants)))
     columns = [*lead, *dec_columns(constants)]
     title = "Diffraction constants" + ("" if plain else " without texture, for sin²ψ alone")
     solution = evaluation.response.solution
+    if solution and len(evaluation.phases) > 1:
+        title += ", for the stress in their own phase"
     if solution and solution.model in FILM_MODELS:
         title += ", by the self-consistent model"
     return Table("constants", title, columns, index=len(lead))
@@ -147,8 +151,8 @@ def model_tables(fits: Mapping[str, StressFit]) -> list[Table]:
     points, title = point_columns(evaluation), "Spread between the models (largest less smallest)"
     note = "This spread is not part of the errors."
     return [
-        _table("models", "Stress by model", columns, index=len(lead)),
-        _table("model_spread", title, [*points, *spreads], [note], len(points)),
+        keyed_table("models", "Stress by model", columns, index=len(lead)),
+        keyed_table("model_spread", title, [*points, *spreads], [note], len(points)),
     ]
 
 
@@ -170,25 +174,37 @@ def rows_table(fit: StressFit, *, only_outliers: bool = False) -> Table:
     unit, form = (STRAIN, ".1f") if data.d is None else (data.unit, ".6f")
     number = np.flatnonzero(wanted) + 1 if data.lines is None else pick(data.lines)
     error = np.nan if data.error is None else data.error
+    annex = annex_of(data)
+    others = [
+        Column(key, pick(values), own_unit, ".6g", label)
+        for key, values, own_unit, label in (
+            ("ring_azimuth", annex.ring_azimuth, "deg", None),
+            ("width", annex.width, *name_and_unit(annex.width_name)[::-1]),
+        )
+        if values is not None
+    ]
     columns = [
         Column("line", number),
         *point_columns(evaluation, pick(points.by_row(np.arange(points.count)[:, None]))),
-        *_peak_columns(evaluation, pick(data.peak)),
+        *peak_columns(evaluation, pick(data.peak)),
         Column("phi", phi, "deg", ".1f", "φ"),
         Column("psi", psi, "deg", ".1f", "ψ"),
         Column("measured", pick(measured), unit, form, measured_name(data)),
         Column("error", pick(error), unit, form, "±"),
         Column("residual", pick(fit.residuals), STRAIN, ".1f"),
+        *others,
         Column("used", pick(fit.used)),
     ]
     if only_outliers:
         kept = evaluation.dropped is None and wanted.any()
         notes = ["They are still in the fit; --drop-outliers leaves them out."] if kept else []
-        return _table("outliers", "Outliers", columns, notes)
-    return _table("residuals", "Measurements", [*columns, Column("outlier", pick(fit.outliers))])
+        return keyed_table("outliers", "Outliers", columns, notes)
+    return keyed_table(
+        "residuals", "Measurements", [*columns, Column("outlier", pick(fit.outliers))]
+    )
 
 
-def _table(
+def keyed_table(
     key: str, title: str, columns: list[Column], notes: Sequence[str] = (), index: int = 1
 ) -> Table:
     """A table in which a position gives way if the user's name for it is a later column's key."""
@@ -201,7 +217,7 @@ def _table(
     return Table(key, title, list(distinct.values())[::-1], notes, index)
 
 
-def _peak_columns(evaluation: Evaluation, at: NDArray[np.intp]) -> list[Column]:
+def peak_columns(evaluation: Evaluation, at: NDArray[np.intp]) -> list[Column]:
     """The phase and the indices of the peaks `at`, as far as the measurements name them."""
     peaks, columns = evaluation.data.peaks, []
     if peaks[0].phase is not None:
