@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from polystrain.arrays import Array, scalar, unit_vectors
 from polystrain.errors import InputError, warn
+from polystrain.fitting.annex import aims, annex_of
+from polystrain.fitting.constants.settings import Probes, settings_of
 from polystrain.fitting.measured_decs import MeasuredDECs
 from polystrain.fitting.measurements import Indices, Mask, Measurements, Peak, distinct_rows
 from polystrain.fitting.response import Response
@@ -45,9 +47,13 @@ class Observations(ABC):
 
     def misfit(self, predicted: Array) -> Array:
         """Residuals of unit variance and no correlation, with the offsets at their best."""
-        residuals = self._residuals(predicted)
-        mean, share = self._group_means(residuals)
-        return np.asarray(self.weights * (residuals - (1 - np.sqrt(1 - share)) * mean))
+        return self.weights * self.decorrelated(self._residuals(predicted))
+
+    def decorrelated(self, values: Array) -> Array:
+        """`values` less so much of their group's mean that its offset drops out of a fit."""
+        values = np.where(self.weights > 0, values, 0)
+        mean, share = self._group_means(values)
+        return np.where(self.weights > 0, values - (1 - np.sqrt(1 - share)) * mean, 0)
 
     def without_offsets(self, predicted: Array) -> Array:
         """The measured values, less the best offset of their group."""
@@ -58,8 +64,14 @@ class Observations(ABC):
     @property
     def count(self) -> int:
         """The number of values in use, less that of the offsets fitted to them."""
-        groups = np.unique(self._group[self.weights > 0])
-        return int(np.count_nonzero(self.weights) - np.isinf(self._offset_error[groups]).sum())
+        return int(np.count_nonzero(self.weights) - self.fitted_offsets.sum())
+
+    @property
+    def fitted_offsets(self) -> Indices:
+        """How many there are for each peak."""
+        rows = np.flatnonzero((self.weights > 0) & np.isinf(self._offset_error)[self._group])
+        first = rows[np.unique(self._group[rows], return_index=True)[1]]
+        return np.bincount(self.peak[first], minlength=len(self.peaks))
 
     def keep_visible(self, predicted: Array) -> None:
         """Leave out the values for which the sample has no peak."""
@@ -92,7 +104,17 @@ class Observations(ABC):
 
 
 class LoadedStrains(Observations):
-    """Lattice strains or spacings under known loads."""
+    """Lattice strains or spacings under known loads.
+
+    Attributes
+    ----------
+    directions, load, ring_azimuth
+        Those of each row. The last is None unless the reader knows it.
+    setting
+        Numbers the rows of one peak that were measured in one direction.
+    fits_d0, d0_by_direction
+        Whether d0 is fitted, and whether for each setting rather than for each peak.
+    """
 
     def __init__(
         self, data: Measurements, phase: int, *, fit_d0: bool, max_load: float | None
@@ -106,11 +128,15 @@ class LoadedStrains(Observations):
         self.peaks, self.peak = _named(data.peaks, phase), self._flat(data.peak)
         self.quantity = np.full(len(data), "strain")
         self.directions, self.load = self._flat(data.directions, 3), self._flat(data.load, 3, 3)
-        self._views, self._view = distinct_rows(self.peak, *self.directions.round(9).T)
+        self.ring_azimuth = annex_of(data).ring_azimuth
+        self.setting = settings_of(self.peak, self._flat(aims(data), 3))
+        self._probes = Probes(self.peak, self.setting, self.directions)
+        self._stress = mandel.to_vector(self.load)
         kept = self._within(max_load)
         self.fits_d0 = fit_d0 or (data.d is not None and data.d0 is None)
         d0 = self._flat(1.0 if data.d0 is None else data.d0)
-        self._group, self._offset_error = self._series(kept) if self.fits_d0 else self._shared(d0)
+        self.d0_by_direction = self.fits_d0 and self._repeats_directions(kept)
+        self._group, self._offset_error = self._series() if self.fits_d0 else self._shared(d0)
 
         errors = self._flat(data.error if self.stated else 1.0)
         measured = self._flat(
@@ -134,13 +160,21 @@ class LoadedStrains(Observations):
 
     def predict(self, solution: Solution) -> Array:
         """The lattice strains."""
-        factors = self._factors(solution, self.peak[self._views], self.directions[self._views])
-        return np.asarray(MICRO * np.vecdot(factors[self._view], mandel.to_vector(self.load)))
+        factors = self._factors(solution, self._probes.peak, self._probes.directions)
+        return np.asarray(MICRO * np.vecdot(self._probes.at_rows(factors), self._stress))
+
+    def stretch(self, strains: Array) -> Array:
+        """What `values` are too small by: spacings without a d0 were divided by their mean."""
+        return 1 + self._series_means(np.nan_to_num(strains))
+
+    @property
+    def lone_rows(self) -> int:
+        """The number of rows that have a fitted d0 to themselves, and so tell nothing."""
+        sizes = np.bincount(self._group[self.weights > 0])
+        return int(np.count_nonzero(sizes == 1)) if self.fits_d0 else 0
 
     def _residuals(self, predicted: Array) -> Array:
-        # Spacings without a d0 were divided by their mean, which is d0 (1 + mean strain).
-        stretch = 1 + self._series_means(np.nan_to_num(predicted))
-        return super()._residuals(predicted / stretch)
+        return super()._residuals(predicted / self.stretch(predicted))
 
     def _flat(self, array: Any, *own: int) -> NDArray[Any]:
         return np.broadcast_to(array, (*self._data.shape, *own)).reshape(-1, *own)
@@ -157,15 +191,15 @@ class LoadedStrains(Observations):
         total = np.bincount(self._group, np.where(self._averaged, values, 0))
         return np.asarray((total / np.bincount(self._group, self._averaged).clip(1))[self._group])
 
-    def _series(self, kept: Mask) -> tuple[Indices, Array]:
-        """The groups of rows that share a fitted d0.
+    def _repeats_directions(self, kept: Mask) -> bool:
+        """Whether the load varies along most directions."""
+        steps, _ = distinct_rows(self.setting[kept], *self._stress[kept].T)
+        loads = np.bincount(self.setting[kept][steps])
+        return bool(np.mean(loads[loads > 0] > 1) > 0.5)
 
-        Where the load varies along most directions, each direction has its own, which takes up
-        the residual strain. Otherwise each peak has one.
-        """
-        steps, _ = distinct_rows(self._view[kept], *self.load[kept].reshape(-1, 9).T)
-        loads = np.bincount(self._view[kept][steps])
-        group = self._view if np.mean(loads[loads > 0] > 1) > 0.5 else self.peak
+    def _series(self) -> tuple[Indices, Array]:
+        """The groups of rows that share a fitted d0. One by direction takes up residual strain."""
+        group = self.setting if self.d0_by_direction else self.peak
         return group, np.full(group.max() + 1, np.inf)
 
     def _shared(self, d0: Array) -> tuple[Indices, Array]:

@@ -6,11 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from polystrain.fitting.annex import annex_of
 from polystrain.fitting.constants.fit import ConstantsFit, Problem, peak_labels, problem_of
 from polystrain.fitting.constants.observations import LoadedStrains
 from polystrain.fitting.measured_decs import UNITS
+from polystrain.fitting.measurements import Measurements
 from polystrain.io.samples.sample_file import write_crystal
 from polystrain.jobs.facts import LINEAR_ELASTIC, describe_sample, model_notes, page_title
+from polystrain.jobs.fit.measured import measured_tables
 from polystrain.plots.constants_fit import fit_figure
 from polystrain.report.report import Page, Report
 from polystrain.report.tables import STRAIN, Column, Table, stacked, tensor_columns
@@ -43,25 +46,33 @@ def constants_report(*each: ConstantsFit, residuals: bool = False) -> Report:
     shown = [constants, derived]
     if len(fits) == 1 and sum(error > 0 for error in each[0].error.values()) > 1:
         shown.append(correlation)
-    shown += [quality, rows] if residuals else [quality]
+    shown = [_for_the_eye(table) for table in [*shown, quality]]
+    tables = [constants, derived, covariance, correlation, quality, rows]
     figure, problem = partial(fit_figure, fits), problem_of(each[0])
+    if isinstance(problem.observed, LoadedStrains):
+        measured, parts = measured_tables(problem.observed, fits)
+        tables.append(measured)
+        shown += parts
     title = page_title("Elastic constants", problem.data.source)
     return Report(
-        [constants, derived, covariance, correlation, quality, rows],
+        tables,
         facts={**_describe(problem), "model": ", ".join(fits)},
-        shown=[_for_the_eye(table) for table in shown],
+        shown=[*shown, _for_the_eye(rows)] if residuals else shown,
         figure=figure,
         page=Page(title, [("Measured and fitted values.", figure)], _ASSUMPTIONS, ["residuals"]),
         files={".toml": partial(write_crystal, each[0].crystal)} if len(fits) == 1 else {},
     )
 
 
-def _describe(problem: Problem) -> dict[str, list[str]]:
+def _describe(problem: Problem) -> dict[str, str | list[str]]:
     data, start = problem.data, describe_sample(problem.start)
     lines = [data.source, *data.notes] if data.source else list(data.notes)
     if problem.max_load is not None:
         lines.append(f"Loads above {problem.max_load:g} MPa are left out.")
-    return {"data": lines, "start": start.pop("material"), **start}
+    facts: dict[str, str | list[str]] = {"data": lines}
+    if isinstance(data, Measurements) and annex_of(data).account:
+        facts["geometry"] = annex_of(data).account
+    return {**facts, "start": start.pop("material"), **start}
 
 
 def _for_the_eye(table: Table) -> Table:
@@ -122,8 +133,22 @@ def _quality(fits: Mapping[str, ConstantsFit]) -> Table:
     if not data.stated and any(fit.degrees_of_freedom > 0 for fit in each):
         notes.append("The data have no errors, so those of the constants come from the scatter.")
     if isinstance(data, LoadedStrains) and data.fits_d0:
-        notes.append("The zero of the strains (d0) is fitted too.")
+        notes += _fitted_d0(data)
     return Table("quality", "Quality of the fit", columns, notes)
+
+
+def _fitted_d0(data: LoadedStrains) -> list[str]:
+    """Which rows share one."""
+    grouping = (
+        f"one for each reflection and direction, {data.fitted_offsets.sum()} in all"
+        if data.d0_by_direction
+        else "one for each reflection, since most directions were measured under one load only. "
+        "So what differs between directions without a load is taken for the load's work"
+    )
+    notes = [f"The zero of the strains (d0) is fitted too: {grouping}."]
+    if data.lone_rows:
+        notes.append(f"Rows that share their d0 with no other, and tell nothing: {data.lone_rows}.")
+    return notes
 
 
 def _rows(fit: ConstantsFit) -> list[Column]:
@@ -134,7 +159,9 @@ def _rows(fit: ConstantsFit) -> list[Column]:
     if isinstance(data, LoadedStrains):
         unit, form, (phi, psi) = STRAIN, ".1f", angles(data.directions[used])
         loads = tensor_columns("s", "σ", data.load[used], "MPa")
+        ring = [] if data.ring_azimuth is None else [data.ring_azimuth[used]]
         what = [
+            *(Column("ring_azimuth", azimuth, "deg", ".4g", "η") for azimuth in ring),
             Column("phi", phi, "deg", ".4g", "φ"),
             Column("psi", psi, "deg", ".4g", "ψ"),
             *(column for column in loads if np.any(column.values)),
