@@ -31,6 +31,24 @@ def test_all_models_and_what_they_leave_open(cli, examples):
     assert "With the voigt model, the data do not determine a change of c11" in result.err
 
 
+def test_measured_constants_stand_beside_those_of_every_model(cli, examples):
+    rows = cli.json("fit", examples / "tension.csv", START, "--model all")["measured_decs"]
+    assert [row["hkl"] for row in rows] == ["111", "200", "220", "311"]
+    for row, truth in zip(rows, (243.81, 159.31, 215.27, 190.40), strict=True):
+        assert abs(row["young"] - truth) < 2 * row["young_error"] < 0.02 * truth
+        assert row["self_consistent_young"] == pytest.approx(truth, rel=0.01)
+        assert row["voigt_s1"] == pytest.approx(rows[0]["voigt_s1"])
+
+
+def test_measured_constants_can_be_fitted_in_their_turn(cli, examples):
+    cli.ok("fit", examples / "tension.csv", START, "--model all --table measured_decs -o decs.csv")
+    result = cli.json("fit decs.csv", START, "--model self-consistent")
+    assert not result["warnings"]
+    assert "measured_decs" not in result
+    for row, truth in zip(result["constants"], (210, 130, 120), strict=True):
+        assert abs(row["value"] - truth) < 2 * row["error"] < 0.1 * truth
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

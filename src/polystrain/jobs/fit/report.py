@@ -14,7 +14,7 @@ from polystrain.fitting.measurements import Measurements
 from polystrain.io.samples.sample_file import write_crystal
 from polystrain.jobs.facts import LINEAR_ELASTIC, describe_sample, model_notes, page_title
 from polystrain.jobs.fit.measured import measured_tables
-from polystrain.plots.constants_fit import fit_figure
+from polystrain.plots.constants_fit.figure import fit_figure
 from polystrain.report.report import Page, Report
 from polystrain.report.tables import STRAIN, Column, Table, stacked, tensor_columns
 from polystrain.tensors.directions import angles
@@ -143,7 +143,7 @@ def _fitted_d0(data: LoadedStrains) -> list[str]:
         f"one for each reflection and direction, {data.fitted_offsets.sum()} in all"
         if data.d0_by_direction
         else "one for each reflection, since most directions were measured under one load only. "
-        "So what differs between directions without a load is taken for the load's work"
+        "Residual strain or a distorted ring then biases the result"
     )
     notes = [f"The zero of the strains (d0) is fitted too: {grouping}."]
     if data.lone_rows:
