@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from polystrain.crystal.crystal import Crystal
+from polystrain.io.hdf5 import is_hdf5
 from polystrain.io.tables.workbook import is_workbook
 from polystrain.io.text import PathLike, file_error, read_bytes
 from polystrain.io.textures.damask import is_damask, read_damask
@@ -117,7 +118,7 @@ def read_ebsd(
 
 def is_binary_map(path: PathLike) -> bool:
     """Whether `load` takes no text from this file."""
-    return hdf5.is_hdf5(path) or crc.project_of(path) is not path
+    return is_hdf5(path) or crc.project_of(path) is not path
 
 
 def load(
@@ -127,7 +128,7 @@ def load(
 
     `content` spares reading the file a second time.
     """
-    if hdf5.is_hdf5(path):
+    if is_hdf5(path):
         options.allow(path, "an EBSD map", "phase", "angles", "block")
         return hdf5.read_hdf5(path, options, positions=positions)
     path = crc.project_of(path)

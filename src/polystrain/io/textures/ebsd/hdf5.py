@@ -1,23 +1,18 @@
 """Maps in HDF5: which vendor wrote the file, and which of its scans is meant."""
 
-import io
-import struct
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 from polystrain.errors import InputError
-from polystrain.io.text import PathLike, file_error
+from polystrain.io.hdf5 import open_hdf5
+from polystrain.io.text import PathLike
 from polystrain.io.textures.ebsd.bruker_h5 import read_bruker
 from polystrain.io.textures.ebsd.edax_h5 import read_edax
 from polystrain.io.textures.ebsd.h5oina import read_h5oina
 from polystrain.io.textures.ebsd.hdf5_group import Group
 from polystrain.io.textures.ebsd.map import Scan
 from polystrain.io.textures.options import Options, remedy
-from polystrain.provenance import note_input
 
-_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _Reader = Callable[[PathLike, Group, Options, bool], Scan]
 # Each vendor has its own name for an angle.
 _READERS: dict[str, _Reader] = {"Euler": read_h5oina, "Phi1": read_edax, "PHI": read_bruker}
@@ -26,56 +21,12 @@ _TECHNIQUES = ("EBSD", "Data Processing")
 _DEEPEST = 4  # EDAX nests its scans in a project, a sample and an area
 
 
-class _Checked(io.FileIO):
-    """A file whose heaps of text are checked as they are read: HDF5 loops on a damaged one."""
-
-    def readinto(self, buffer: Any, /) -> int:
-        start, view, count = self.tell(), memoryview(buffer).cast("B"), 0
-        while count < len(view) and (more := super().readinto(view[count:])):
-            count += more
-        if bytes(view[:5]) == b"GCOL\x01" and count >= 16:
-            place, end = start + 16, start + int.from_bytes(view[8:16], "little")
-            while place + 16 <= end:
-                self.seek(place)
-                index, size = struct.unpack("<H6xQ", self.read(16).ljust(16, b"\0"))
-                # The free space has the index 0, and its size includes its head.
-                step = 16 + -(-size // 8) * 8 if index else size
-                if not 0 < step <= end - place:
-                    raise OSError
-                place += step
-            self.seek(start + count)
-        return count
-
-
-def is_hdf5(path: PathLike) -> bool:
-    """Whether a file starts as HDF5. With its patterns it may be too large to read whole."""
-    try:
-        if not Path(path).is_file():
-            return False
-        with Path(path).open("rb") as file:
-            return file.read(len(_SIGNATURE)) == _SIGNATURE
-    except (OSError, ValueError):
-        return False
-
-
 def read_hdf5(path: PathLike, options: Options, *, positions: bool) -> Scan:
     """The one scan of the file, or that which the option block picks."""
-    import h5py
-
-    note_input(path)
-    try:
-        with _Checked(path) as raw, h5py.File(raw, "r") as file:
-            scans = _scans(Group(file), _DEEPEST)
-            group, read = _chosen(scans, options.block)
-            scan = read(path, group, options, positions)
-    except InputError as error:
-        if str(error).startswith(f"{path}"):
-            raise
-        raise file_error(path, None, str(error)) from None
-    # h5py turns the faults of its library into all of these.
-    except (OSError, KeyError, ValueError, RuntimeError, TypeError, IndexError, OverflowError):
-        message = "This HDF5 file is damaged or cut short; copy or export it again."
-        raise file_error(path, None, message) from None
+    with open_hdf5(path) as file:
+        scans = _scans(Group(file), _DEEPEST)
+        group, read = _chosen(scans, options.block)
+        scan = read(path, group, options, positions)
     return replace(scan, kind=f"{scan.kind}, scan {group.name!r}") if len(scans) > 1 else scan
 
 

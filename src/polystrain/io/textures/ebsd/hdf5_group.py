@@ -6,6 +6,7 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.errors import InputError
+from polystrain.io.hdf5 import as_text, attribute, is_plain, own_member
 from polystrain.limits import MAX_ORIENTATIONS
 
 _LARGEST = 1e30  # which keeps the numbers of a damaged file from overflowing
@@ -65,34 +66,15 @@ class Group:
     def text(self, key: str) -> str:
         """The one value of a dataset as text; empty if there is none."""
         dataset = self._member(key, "Dataset")
-        is_plain = dataset is not None and dataset.size == 1 and _is_plain(dataset.dtype)
-        return _text(dataset[()]) if is_plain else ""
+        is_text = dataset is not None and dataset.size == 1 and is_plain(dataset.dtype)
+        return as_text(dataset[()]) if is_text else ""
 
     def unit(self, key: str) -> str:
         """The attribute Unit of a dataset which is there, in lower case."""
-        attributes = self._member(key, "Dataset").attrs
-        is_plain = "Unit" in attributes and _is_plain(attributes.get_id("Unit").dtype)
-        return _text(attributes["Unit"]).lower() if is_plain else ""
+        return attribute(self._member(key, "Dataset"), "Unit").lower()
 
     def _member(self, key: str, kind: str) -> Any:
-        """Links to other files, and data kept in them, are not followed."""
         import h5py
 
-        if not self or not isinstance(self._node.get(key, getlink=True), h5py.HardLink):
-            return None
-        node = self._node[key]
-        is_elsewhere = isinstance(node, h5py.Dataset) and (node.external or node.is_virtual)
-        return node if isinstance(node, getattr(h5py, kind)) and not is_elsewhere else None
-
-
-def _is_plain(dtype: np.dtype[Any]) -> bool:
-    """Whether it is that of text or of a number. Reading a damaged one can crash HDF5."""
-    import h5py
-
-    return dtype.kind in "fiu" or h5py.check_string_dtype(dtype) is not None
-
-
-def _text(value: Any) -> str:
-    item = np.ravel(value)[0]
-    text = item.decode(errors="replace") if isinstance(item, bytes) else str(item)
-    return " ".join(text.partition("\0")[0].split())
+        node = own_member(self._node, key) if self else None
+        return node if isinstance(node, getattr(h5py, kind)) else None
