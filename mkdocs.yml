@@ -42,6 +42,7 @@ nav:
       - commands.md
       - materials.md
       - formats/measurements.md
+      - formats/nxstress.md
       - formats/stiffness.md
       - formats/textures.md
       - formats/sample.md

@@ -1,5 +1,6 @@
 """The grid of one table: its columns with their headings, and those that its titles make."""
 
+import os
 import re
 from bisect import bisect
 from collections.abc import Sequence
@@ -8,6 +9,7 @@ from itertools import islice
 
 import numpy as np
 
+from polystrain.io.hdf5 import is_hdf5
 from polystrain.io.measurements.header.headings import Heading, known_names, read_heading
 from polystrain.io.measurements.header.titles import SEARCHED_TITLES, numbered, title_settings
 from polystrain.io.measurements.header.vocabulary import (
@@ -21,6 +23,7 @@ from polystrain.io.measurements.header.vocabulary import (
 from polystrain.io.measurements.header.words import split_name
 from polystrain.io.measurements.layout.choices import aliases_of, given_columns, with_choices
 from polystrain.io.measurements.layout.grid import Column, Grid, Origin, Reason
+from polystrain.io.measurements.nxstress.table import read_nxstress
 from polystrain.io.measurements.options import Options
 from polystrain.io.tables.body import separator
 from polystrain.io.tables.cells import Cells
@@ -30,6 +33,8 @@ from polystrain.io.tables.units import factor
 
 def open_grids(source: Source, options: Options, frame_name: str = "DataFrame") -> list[Grid]:
     """A grid for each table in a file, as it is laid out there."""
+    if isinstance(source, str | os.PathLike) and is_hdf5(source):
+        return [_grid(read_nxstress(source, options), options)]
     aliases, _ = aliases_of(options.columns), options.decimal_mark
     tables = read_tables(
         source,

@@ -1,0 +1,1 @@
+"""NXstress, the NeXus format for strain scanning, as a table of measurements."""
