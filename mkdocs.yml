@@ -29,12 +29,14 @@ nav:
       - tutorials/laboratory.md
       - tutorials/beamline.md
       - tutorials/modeller.md
+      - tutorials/recipes.md
   - Guide:
       - conventions.md
       - samples.md
       - notebooks.md
       - which-model.md
       - stress.md
+      - geometry.md
       - constants.md
       - full-field.md
       - theory.md

@@ -11,7 +11,7 @@ from polystrain.jobs.requests.settings import Setting
 from polystrain.provenance import provenance_of, recording
 from polystrain.report.json import to_json
 from polystrain.report.report import Report
-from polystrain.report.save import FIGURE_SUFFIXES, TABLE_SUFFIXES, check_path, save
+from polystrain.report.save import FIGURE_SUFFIXES, PAGE_SUFFIXES, TABLE_SUFFIXES, check_path, save
 from polystrain.report.screen import render
 
 
@@ -23,6 +23,9 @@ def output_file(text: str, *suffixes: str) -> Setting:
         return Path(name)
 
     return Setting("FILE", text, read, section="Output")
+
+
+PageFile = Annotated[Path | None, output_file("Write a report to print (.html).", *PAGE_SUFFIXES)]
 
 
 @dataclass(frozen=True)

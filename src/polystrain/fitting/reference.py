@@ -103,9 +103,11 @@ def _given(data: Measurements, d0: Array | None, error: Array | None) -> Referen
 
 def _blended(d0: Array, blend: Sources, origin: str) -> Reference:
     if not (blend.errors > 0).any():
-        return Reference(False, f"{origin}, and taken as exact", d0)
+        return Reference(False, f"{origin}; it is taken as exact", d0)
     error = np.linalg.norm(blend.errors, axis=-1)
-    return Reference(False, f"{origin}, with its error", d0, error, blend.numbers[..., 0], blend)
+    return Reference(
+        False, f"{origin}; its error is carried", d0, error, blend.numbers[..., 0], blend
+    )
 
 
 def _from_step(data: Measurements, name: str, error: Any) -> Reference:
@@ -114,7 +116,7 @@ def _from_step(data: Measurements, name: str, error: Any) -> Reference:
     flat = some_rows(data, np.ones(data.shape, dtype=bool))
     found = stress_free(flat, step_of(flat, name))
     blend = Sources(found.sources.reshape(*data.shape, 2), found.errors.reshape(*data.shape, 2))
-    origin = f"{found.origin} (whose own stress is 0 by that choice)"
+    origin = f"{found.origin}; the stress of that step is thus 0"
     return _blended(found.d0.reshape(data.shape), blend, origin)
 
 

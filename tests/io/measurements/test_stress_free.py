@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import polystrain as ps
-from polystrain.io.measurements.stress_free import consensus
+from polystrain.fitting.stress_free.means import consensus
 
 SCAN = "x,hkl,psi,d\n0,211,0,1.171\n0,200,30,1.431\n5,211,0,1.172\n5,200,30,1.432\n"
 

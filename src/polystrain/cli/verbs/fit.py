@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from polystrain.cli.emit import Output, output_file
+from polystrain.cli.emit import Output, PageFile, output_file
 from polystrain.jobs.fit.job import Request, run
 from polystrain.jobs.requests.settings import refuse
 
@@ -14,6 +14,7 @@ class _Output(Output):
     save: Annotated[
         Path | None, output_file("Save the crystal as a material (.toml).", ".toml")
     ] = None
+    report: PageFile = None
 
 
 def fit(request: Request, output: _Output) -> None:

@@ -1,19 +1,14 @@
 """`polystrain stress`."""
 
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Annotated
 
-from polystrain.cli.emit import Output, output_file
+from polystrain.cli.emit import Output, PageFile
 from polystrain.jobs.stress.job import Request, run
-from polystrain.report.save import PAGE_SUFFIXES
 
 
 @dataclass(frozen=True)
 class _Output(Output):
-    report: Annotated[
-        Path | None, output_file("Write a report to print (.html).", *PAGE_SUFFIXES)
-    ] = None
+    report: PageFile = None
 
 
 def stress(request: Request, output: _Output) -> None:

@@ -225,7 +225,8 @@ def _observations(
     if isinstance(data, Measurements):
         if along is not None or across is not None:
             raise InputError("Lattice strains have their own directions; drop along and across.")
-        if d0 is not None and str(d0).lower() != "fit":
+        # The zero that is fitted for each direction is that of the unloaded step, by all steps.
+        if d0 is not None and str(d0).lower() not in ("fit", "unloaded"):
             raise InputError('Here d0 can only be "fit". Give known values with the measurements.')
         return LoadedStrains(data, phase, fit_d0=d0 is not None, max_load=max_load)
     if not isinstance(data, MeasuredDECs):

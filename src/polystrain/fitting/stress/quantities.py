@@ -8,7 +8,7 @@ from polystrain.arrays import Array
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.fitting.stress.sin2psi import azimuths
 from polystrain.tensors import mandel
-from polystrain.tensors.directions import direction
+from polystrain.tensors.directions import angles, direction
 
 COMPONENTS = tuple(f"s{ij}" for ij in mandel.COMPONENTS)
 PRINCIPAL = ("principal_1", "principal_2", "principal_3")
@@ -96,7 +96,10 @@ def _along_oblique_azimuths(fit: StressFit) -> dict[tuple[str, str], Array]:
     evaluation = evaluation_of(fit)
     measured = azimuths(evaluation.directions)
     found: dict[tuple[str, str], Array] = {}
-    for phi in measured if len(measured) < _AZIMUTHS_FOR_A_TENSOR else ():
+    # Among scattered directions, two may share an azimuth by chance.
+    phis = np.unique(angles(evaluation.directions)[0].round() % 180)
+    is_scattered = len(phis) > 3 * _AZIMUTHS_FOR_A_TENSOR
+    for phi in () if is_scattered or len(measured) >= _AZIMUTHS_FOR_A_TENSOR else measured:
         along = direction(phi, 90)
         normal = np.outer(along, along)
         weights = {

@@ -12,6 +12,8 @@ from polystrain.fitting.stress_free.interpolation import Blend, blend
 # In degrees: how far motors may stray within the reference, and how far the Bragg angle of a
 # stressed sample may turn a direction from that of the reference at the same setting.
 _STRAY, _SHIFT = 0.2, 0.75
+# A sweep of the reference serves those of the sample whose other angles are this near.
+_TURN = 10.0
 # A ring is closed if no more than this is missing.
 _GAP = 90.0
 
@@ -64,7 +66,9 @@ def between_views(
     )
     for turn in np.unique(turns, axis=0):
         these = (turns == turn).all(axis=1)
-        those = np.flatnonzero((sweeps == turn).all(axis=1) | normal | is_single)
+        apart = np.abs((sweeps - turn + 180) % 360 - 180).max(axis=1)
+        nearest = apart[~normal].min(initial=_TURN)
+        those = np.flatnonzero(((apart <= _TURN) & (apart == nearest)) | normal | is_single)
         if len(those) < 2:
             return None
         angles, places = own[those], at[these]

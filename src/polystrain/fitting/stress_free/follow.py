@@ -60,6 +60,7 @@ class _Directions:
 
     view: Indices
     draws: Blend
+    are_several: bool = False
     is_followed: bool = False
 
 
@@ -129,6 +130,7 @@ def _directions(
     views = {key: views_of(free, rows) for key, rows in theirs.items()} if follow else {}
     if all(len(each.first) == 1 for each in views.values()):
         return found
+    found.are_several = True
     for rows in groups_of(places.ours):
         if (key := places.ours[rows[0]]) not in views:
             continue
@@ -171,7 +173,7 @@ def _require_even(
     if is_asked or not (spread := unevenness(values.d, values.judged, cell)):
         return
     are_repeats = places.their_place.shape[1] or "point" in places.followed
-    if not (are_repeats or directions.is_followed or values.errors is None):
+    if not (are_repeats or directions.are_several or values.errors is None):
         raise _refusal(free, "all", spread, "has nothing that tells its rows apart")
     warn(
         f"Repeated rows of {free.source} differ by up to {spread:.1e} of d0, which is more than "

@@ -105,8 +105,8 @@ def _bend(x: Array, values: Array, errors: Array, at: Array) -> Array:
     gaps = (x - np.roll(x, 1, axis=1)) * (x - np.roll(x, 2, axis=1))
     gaps[gaps == 0] = np.inf
     curvature, noise = (values / gaps).sum(axis=1), np.linalg.norm(errors / gaps, axis=1)
-    squares = np.pad(np.where(np.abs(curvature) > _SURE * noise, curvature, 0) ** 2, 1, "edge")
+    sure = np.pad(np.where(np.abs(curvature) > _SURE * noise, np.abs(curvature), 0), 1, "edge")
     nodes = np.concatenate([x[:, 0], x[-1, 1:]])
     left = (np.searchsorted(nodes, at) - 1).clip(0, len(nodes) - 2)
-    size = np.sqrt((squares[left] + squares[left + 1]) / 2)
+    size = np.sqrt(sure[left] * sure[left + 1])
     return np.asarray(size * np.abs((at - nodes[left]) * (at - nodes[left + 1])))

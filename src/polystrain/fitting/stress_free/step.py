@@ -31,16 +31,16 @@ def loads_of(data: Measurements) -> np.ndarray | None:
     return sizes if np.ptp(sizes) else None
 
 
-def step_of(data: Measurements, name: str) -> Measurements:
-    """The usable rows of the step of flat `data` that `is_step` names."""
+def step_of(data: Measurements, name: str, source: str = "") -> Measurements:
+    """The usable rows of the step of flat `data` that `is_step` names, called `source`."""
     rows = _unloaded(data) if "=" not in name else _named(data, *map(str.strip, name.split("=", 1)))
     rows &= np.isfinite(np.asarray(data.strain if data.d is None else data.d))
     if data.error is not None and (data.error > 0).any():
         rows &= data.error > 0
     if not rows.any():
         raise InputError(f"No row of the step {name!r} can be used.")
-    source = "the unloaded step" if "=" not in name else f"the step {name}"
-    return some_rows(data, rows, source=f"{source} of {data.source}".removesuffix(" of "))
+    step = "the unloaded step" if "=" not in name else f"the step {name}"
+    return some_rows(data, rows, source=source or step)
 
 
 def _unloaded(data: Measurements) -> Mask:

@@ -91,7 +91,7 @@ def read_measurements(
     d0_mean
         What that scan is to be averaged over instead: "position", "direction" or "all".
     sheet
-        The one sheet of a workbook to read.
+        The one sheet of a workbook to read, or entries of an NXstress file.
     decimal
         "comma" or "point", where a number such as 1,234 could be read in two ways.
     encoding
@@ -145,4 +145,4 @@ def measurements_in(sheets: Sequence[Grid]) -> Measurements:
         doubts += [*overlooked(plan, rows), *unread_sheets(plan, sheets)]
     account = give_account(plan, rows.gaps, [*doubts, *unused_options(plan, *references)])
     data = assembled(plan, rows, [*account, *overruled(plan), *title_note(plan)])
-    return with_stress_free(data, references[0]) if references else data
+    return with_stress_free(data, plan, references[0]) if references else data

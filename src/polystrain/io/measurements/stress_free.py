@@ -62,8 +62,8 @@ def _other_places(plan: Plan) -> Iterator[Entry]:
             return
 
 
-def with_stress_free(data: Measurements, plan: Plan) -> Measurements:
-    """`data` with the d0 of the scan that has this `plan`, less the rows for which it has none."""
+def with_stress_free(data: Measurements, scan: Plan, plan: Plan) -> Measurements:
+    """The `data` of a `scan` with the d0 that `plan` reads, less the rows for which it has none."""
     rows, origin = rows_of(plan), plan.grid.origin
     read = give_account(plan, rows.gaps)[0]
     free = assembled(plan, rows, ())
@@ -71,12 +71,11 @@ def with_stress_free(data: Measurements, plan: Plan) -> Measurements:
         message = "A stress-free scan and its sample must both hold peak positions of one kind."
         raise origin.error(message)
     try:
-        free = free if loads_of(free) is None else step_of(free, UNLOADED)
+        if loads_of(free) is not None:
+            free = step_of(free, UNLOADED, f"the unloaded step of {free.source}")
         found = stress_free(data, free, plan.grid.options.d0_mean)
     except InputError as cause:
-        raise (
-            cause if str(origin.tables[0].path) in str(cause) else origin.error(str(cause))
-        ) from None
+        raise scan.grid.origin.error(str(cause)) from None
     known = np.isfinite(found.d0)
     if not known.all():
         _report_lack(data, free, ~known)

@@ -12,7 +12,13 @@ from polystrain.fitting.constants.observations import LoadedStrains
 from polystrain.fitting.measured_decs import UNITS
 from polystrain.fitting.measurements import Measurements
 from polystrain.io.samples.sample_file import write_crystal
-from polystrain.jobs.facts import LINEAR_ELASTIC, describe_sample, model_notes, page_title
+from polystrain.jobs.facts import (
+    LINEAR_ELASTIC,
+    describe_sample,
+    model_notes,
+    page_title,
+    reading_notes,
+)
 from polystrain.jobs.fit.measured import measured_tables
 from polystrain.plots.constants_fit.figure import fit_figure
 from polystrain.report.report import Page, Report
@@ -66,7 +72,8 @@ def constants_report(*each: ConstantsFit, residuals: bool = False) -> Report:
 
 def _describe(problem: Problem) -> dict[str, str | list[str]]:
     data, start = problem.data, describe_sample(problem.start)
-    lines = [data.source, *data.notes] if data.source else list(data.notes)
+    notes = reading_notes(data) if isinstance(data, Measurements) else list(data.notes)
+    lines = [data.source, *notes] if data.source else notes
     if problem.max_load is not None:
         lines.append(f"Loads above {problem.max_load:g} MPa are left out.")
     facts: dict[str, str | list[str]] = {"data": lines}

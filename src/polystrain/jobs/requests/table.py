@@ -95,7 +95,9 @@ class ReaderOptions:
     d0_mean: Annotated[
         str | None, _option("WHAT", "Average that scan over position, direction or all.")
     ] = None
-    sheet: Annotated[str | None, _option("NAME", "The one sheet of a workbook to read.")] = None
+    sheet: Annotated[
+        str | None, _option("NAME", "The one sheet of a workbook, or NXstress entries.")
+    ] = None
     decimal: Annotated[
         str | None, _option("comma|point", "The decimal mark, where 1,234 is unclear.")
     ] = None

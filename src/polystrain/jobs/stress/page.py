@@ -4,10 +4,12 @@ from functools import partial
 
 import numpy as np
 
+from polystrain.fitting.annex import annex_of
 from polystrain.fitting.stress.removal import Corrected
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.jobs.facts import LINEAR_ELASTIC, page_title
 from polystrain.jobs.stress.tables import point_columns
+from polystrain.plots.stress.directions import directions_figure
 from polystrain.plots.stress.fit import stress_figure
 from polystrain.plots.stress.scan import scan_figure
 from polystrain.report.report import PAGE_ROWS, Draw, Page
@@ -36,13 +38,15 @@ def stress_page(fit: StressFit, corrected: Corrected | None, *, residuals: bool)
 def _figures(fit: StressFit, corrected: Corrected | None) -> list[tuple[str, Draw]]:
     evaluation = evaluation_of(fit)
     scan = "Measurements, fit, and the residuals of the tensor fit"
+    sketch: list[tuple[str, Draw]] = []
+    if annex_of(evaluation.data).geometry:
+        sketch.append(("The directions that the angles give.", partial(directions_figure, fit)))
     if not evaluation.points.shape:
-        return [(f"{scan}.", partial(scan_figure, fit))]
+        return [(f"{scan}.", partial(scan_figure, fit)), *sketch]
     figures: list[tuple[str, Draw]] = [
         ("The stress at each point.", partial(stress_figure, fit, corrected=corrected))
     ]
-    with_tilts = np.any([np.isfinite(line.stress).reshape(-1) for line in fit.sin2psi], axis=0)
-    scanned = np.flatnonzero(with_tilts)
+    scanned = np.flatnonzero(np.ravel(fit.degrees_of_freedom) > 0)
     # Evenly among the points, and off the ends, where a scan often leaves the sample.
     count = min(len(scanned), _MAX_SCANS)
     spread = ((np.arange(count) + 0.5) * len(scanned) / max(count, 1)).astype(int)
@@ -50,4 +54,4 @@ def _figures(fit: StressFit, corrected: Corrected | None) -> list[tuple[str, Dra
         columns = point_columns(evaluation, np.array([point]))
         where = ", ".join(f"{c.heading} {c.cells()[0]} {c.unit}".strip() for c in columns)
         figures.append((f"{scan}, at {where}.", partial(scan_figure, fit, int(point))))
-    return figures
+    return figures + sketch

@@ -37,7 +37,7 @@ _ALONG_AN_AXIS = np.cos(np.radians(1))
 def stress_report(
     fit: StressFit, *, models: bool = False, residuals: bool = False, removal: str | None = None
 ) -> Report:
-    """The report on `fit`: if asked, by all `models`, with all `residuals`, or before a `removal`."""
+    """The report on `fit`. The keywords are those of `summarise`."""
     evaluation = evaluation_of(fit)
     main = replace(tables.stress_table(fit), notes=_notes(fit))
     sin2psi, d0 = tables.sin2psi_table(fit), tables.d0_table(fit)
@@ -45,6 +45,8 @@ def stress_report(
     compared = tables.model_tables(fit.by_model()) if models else []
     rows = [tables.rows_table(fit)] if residuals else []
     before = None if removal is None else corrected(fit, parse_removal(removal))
+    if before:
+        main = replace(main, title=f"{main.title} as measured, on each new surface")
     profile = [extras.corrected_table(fit, before)] if before else []
     phases, cell, widths = (
         extras.phase_tables(fit),

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from polystrain.fitting.stress.meaning import meaning
 from polystrain.fitting.stress.quantities import LESS_S33, headline_quantities
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.plots.drawing.canvas import Canvas, Place
@@ -49,6 +50,14 @@ def _heading(fit: StressFit, rows: Rows, letters: int) -> str:
     """The stresses of the tensor fit, in lines of at most so many `letters`."""
     if not len(rows):
         return "No row of this point could be used"
+    title = meaning(rows.evaluation).title
+    named = {"Tensor fit" if title == "Stress" else title: fit}
+    named |= {literal(name): each for name, each in fit.phases.items()}
+    lines = [line for name, each in named.items() for line in _lines(name, each, rows, letters)]
+    return "\n".join(lines) or "The rows determine no component of the stress"
+
+
+def _lines(name: str, fit: StressFit, rows: Rows, letters: int) -> list[str]:
     known = {k: q for k, q in headline_quantities(fit).items() if np.isfinite(q.value[rows.point])}
     # What follows from components that are given is left out.
     spare = ["von_mises", *([LESS_S33] if "s33" in known else [])]
@@ -59,12 +68,12 @@ def _heading(fit: StressFit, rows: Rows, letters: int) -> str:
         if not any(word in key for word in spare)
     ]
     if not parts:
-        return "The rows determine no component of the stress"
-    lines = [f"Tensor fit (MPa):  {parts[0]}"]
+        return []
+    lines = [f"{name} (MPa):  {parts[0]}"]
     for part in parts[1:]:
         if len(lines[-1]) + len(part) + 3 > letters:
             lines[-1] += ","
             lines.append(part)
         else:
             lines[-1] += f",  {part}"
-    return "\n".join(lines)
+    return lines

@@ -80,7 +80,7 @@ class Rows:
         """The strain of a peak by the tensor fit; NaN where too few grains diffract."""
         with silenced():
             factors, visible = self.evaluation.response.stress_factors(np.array(peak), directions)
-        return np.where(visible, factors @ self.evaluation.stress[self.point], np.nan)
+        return np.where(visible, factors @ self.evaluation.stress_seen_by(peak)[self.point], np.nan)
 
 
 class Path(NamedTuple):
@@ -134,7 +134,7 @@ def spread(rows: Rows, panels: Sequence[Panel]) -> list[Panel]:
             for traces in _batches([t for t in panel.traces if phases[t.peak] == phase], size)
         ]
         if len(parts) <= MOST_PANELS:
-            return parts
+            return sorted(parts, key=lambda part: part.traces[0].peak)
     return list(panels)
 
 
