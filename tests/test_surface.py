@@ -38,6 +38,10 @@ dec ferrite --wavelength Cr
 dec rolled-sheet.toml --hkl 211 --wavelength Cr
 stress ground-steel.csv --material ferrite --hkl 211 --wavelength Cr --model all --residuals
 stress titanium-map.csv --material alpha-Ti --state plane --d0 cell --d0-error 0.0001
+stress duplex.csv --material duplex.toml --geometry chi --state plane --by-phase
+stress film.csv --material Ni --wavelength Cu --geometry omega --state equibiaxial --d0 fit-cell
+stress peened.csv --s1 -1.27 --half-s2 5.8 --wavelength Cr --geometry omega --state equibiaxial \
+    --removal plate:4mm
 fit tension.csv --material steel-316
 fullfield two-phase.toml --stress 100 --size 9 --grains 20 --hkl 200
 fullfield copper --stress 100 --size 9 --grains 20 --hkl 200 --table grain_means

@@ -6,7 +6,11 @@ from pathlib import Path
 import pytest
 
 FOLDER = Path(__file__).parent
-CASES = tomllib.loads((FOLDER / "readers.toml").read_text("utf-8"))["case"]
+CASES = [
+    case
+    for name in ("readers.toml", "jobs.toml")
+    for case in tomllib.loads((FOLDER / name).read_text("utf-8"))["case"]
+]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"])

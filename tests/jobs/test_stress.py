@@ -96,6 +96,14 @@ def test_the_examples_are_what_their_script_writes(cli, examples, tmp_path, monk
         assert "Synthetic" in (examples / name).read_text().splitlines()[0]
 
 
+def test_the_recipes_are_what_their_script_writes(examples, tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["make_recipes.py", str(tmp_path)])
+    runpy.run_path(str(examples / "make_recipes.py"), run_name="__main__")
+    written = {path.name: path.read_text() for path in tmp_path.iterdir()}
+    assert len(written) == 6
+    assert written == {name: (examples / name).read_text() for name in written}
+
+
 def needs(name):
     return {} if name.startswith("titanium") else {"wavelength": "Cr"}
 

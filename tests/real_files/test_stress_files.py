@@ -31,6 +31,30 @@ DESY = (
 )
 
 
+def ring_stresses(cli, data, phase, material, *options):
+    rings = data / "answers/ring_positions.csv"
+    setup = "--geometry ring --wavelength 0.12398 --d0 image=001 --state uniaxial-y"
+    chosen = f"--material {material} --phase {phase} --model self-consistent"
+    rows = cli.json("stress", rings, setup, chosen, *options)["stress"][1:]
+    return np.array([[row["s22"], row["s22_error"]] for row in rows]).T
+
+
+@pytest.mark.parametrize(
+    ("phase", "material", "known", "errors"),
+    [
+        ("ferrite", "ferrite", [236.5, 489], [3.3, 5]),
+        ("austenite", "steel-316", [223.7, 440], [2.3, 4]),
+    ],
+)
+def test_aps_rings_against_the_first_image(cli, data, phase, material, known, errors):
+    # The known values come from a fit with equal weights.
+    plain, scatter = ring_stresses(cli, data, phase, material, "--column error=")
+    assert plain == pytest.approx(known, abs=0.5)
+    assert scatter == pytest.approx(errors, rel=0.15)
+    weighted, own_errors = ring_stresses(cli, data, phase, material)
+    assert (np.abs(weighted - known) < 2 * np.hypot(errors, own_errors)).all()
+
+
 def test_desy_titanium_agrees_with_a_plain_regression(cli, data):
     path = data / "measured/phi0Trans_3.csv"
     result = cli.json("stress", path, DESY, "--hkl 101 --error-floor 3e-4")

@@ -288,10 +288,7 @@ def test_the_error_of_the_peak(read):
 
 def test_the_angle_round_a_ring_is_no_tilt(read):
     text = "eta,d\n0,1.171\n90,1.170\n"
-    with pytest.raises(ps.InputError, match="no tilt") as refusal:
-        read(text)
-    (options,) = offered(str(refusal.value))
-    assert read(text, **options).directions.round(9).tolist() == [[1, 0, 0], [0, 1, 0]]
+    read.refused(text, 1, "no tilt", "--geometry ring", "--geometry cos-alpha")
 
 
 SHEETS = {

@@ -13,17 +13,17 @@ SCAN = "x,hkl,psi,d\n0,211,0,1.171\n0,200,30,1.431\n5,211,0,1.172\n5,200,30,1.43
 @pytest.fixture
 def reference(tmp_path):
     def save(text):
-        (tmp_path / "d0.csv").write_text(text)
+        (tmp_path / "d0.csv").write_text(text, encoding="utf-8")
         return tmp_path / "d0.csv"
 
     return save
 
 
 def test_by_reflection_with_the_error_of_the_mean(read, reference):
-    path = reference("hkl,psi,d\n211,0,1.1700\n211,30,1.1702\n200,0,1.4300\n200,30,1.4304\n")
+    path = reference("hkl,d\n211,1.17000\n211,1.17002\n200,1.43000\n200,1.43004\n")
     data = read(SCAN, d0_file=path)
-    assert data.d0 == approx([1.1701, 1.4302] * 2)
-    assert data.d0_error == approx([1e-4, 2e-4] * 2)
+    assert data.d0 == approx([1.17001, 1.43002] * 2, abs=1e-9)
+    assert data.d0_error == approx([1e-5, 2e-5] * 2)
 
 
 def test_by_point_where_it_has_the_same_points(read, reference):
@@ -35,10 +35,110 @@ def test_by_point_where_it_has_the_same_points(read, reference):
     assert data.d0_error == approx([2e-4, 2e-4, 1e-4, 1e-4])
 
 
-def test_other_points_are_averaged_with_a_warning(read, reference):
-    path = reference("x,d\n1,1.170\n2,1.172\n")
-    text = "x,psi,d\n0,0,1.171\n0,30,1.171\n"
-    assert read.warned(text, "its mean is used", d0_file=path).d0 == approx([1.171] * 2)
+def weld(positions, name="y (mm)"):
+    rows = (f"{y},{axis},1.171,1e-5" for y in positions for axis in "xyz")
+    return "\n".join([f"{name},direction,d,error", *rows])
+
+
+def comb(positions, name="y (mm)", slope=1e-5, unit=1):
+    rows = (f"{y * unit},{1.17 + slope * y:.7f},2e-6" for y in positions)
+    return "\n".join([f"{name},d,error", *rows])
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"), [("y (mm)", 1), ("Y [µm]", 1000), ("y_cm", 0.1), ("y position (mm)", 1)]
+)
+def test_between_its_points_it_is_interpolated(read, reference, name, unit):
+    data = read(weld([0, 5, 20]), d0_file=reference(comb([20, 0, 10], name, unit=unit)))
+    assert data.d0[::3] == approx([1.17, 1.17005, 1.1702], abs=1e-9)
+    assert data.d0_error[::3] == approx([2e-6, 2e-6 / 2**0.5, 2e-6], rel=1e-3)
+    assert "interpolated linearly for 3 of 9 rows" in data.notes[-1]
+
+
+@pytest.mark.parametrize("name", ["Position (mm)", "from centre line (mm)", "Abstand"])
+def test_the_only_coordinate_may_have_another_name(read, reference, name):
+    path = reference(comb([0, 10, 20], name))
+    data = read.warned(weld([0, 5, 20]), "taken to be the 'y (mm)'", d0_file=path)
+    assert data.d0[::3] == approx([1.17, 1.17005, 1.1702], abs=1e-9)
+
+
+def test_beyond_its_points_it_holds_with_a_warning_and_a_wider_error(read, reference):
+    path = reference(comb([0, 10, 20]))
+    data = read.warned(weld([-20, 10]), "3 of 6 rows lie beyond", d0_file=path)
+    assert data.d0[::3] == approx([1.17, 1.1701], abs=1e-9)
+    assert data.d0_error[::3] == approx([2e-4, 2e-6], rel=1e-3)
+
+
+def test_the_error_knows_of_a_bend_between_the_points(read, reference):
+    rows = (f"{y},{1.17 + 1e-6 * y**2},1e-9" for y in (0, 10, 20, 30))
+    data = read(weld([15]), d0_file=reference("\n".join(["y (mm),d,error", *rows])))
+    assert data.d0_error[0] == approx(data.d0[0] - (1.17 + 1e-6 * 15**2), rel=1e-3)
+
+
+def test_over_a_map(read, reference):
+    def plane(y, z):
+        return 1.17 + 1e-5 * y - 2e-5 * z
+
+    teeth = [(0, 0), (10, 0), (0, 4), (10, 4), (5, 9)]
+    path = reference("\n".join(["z,y,d", *(f"{z},{y},{plane(y, z):.7f}" for y, z in teeth)]))
+    places = [(3, 1), (10, 2), (5, 6)]
+    rows = (f"7,{y},{z},{axis},1.171" for y, z in places for axis in "xyz")
+    data = read("\n".join(["x,y,z,direction,d", *rows]), d0_file=path)
+    assert data.d0[::3] == approx([plane(*place) for place in places], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "mean"),
+    [
+        (comb([0, 10, 20], "x (mm)"), "position"),
+        (comb([1, 2, 3], "Tooth", slope=5e-5), "position"),
+        (comb([100, 110, 120]), "position"),
+        ("d,error\n1.1700,2e-6\n1.1701,2e-6\n1.1702,2e-6", "all"),
+        ("direction,d,error\nx,1.1700,2e-6\ny,1.1702,2e-6", "direction"),
+    ],
+)
+def test_one_that_varies_is_averaged_only_if_asked(read, reference, text, mean):
+    path = reference(text)
+    read.refused(weld([0, 5, 20]), 1, "beyond its errors", f"--d0-mean {mean}", d0_file=path)
+    values = [float(line.split(",")[-2]) for line in text.splitlines()[1:]]
+    assert read(weld([0, 5, 20]), d0_file=path, d0_mean=mean).d0 == approx(np.mean(values))
+
+
+def test_a_coupon_at_its_own_coordinates_is_averaged(read, reference):
+    path = reference(comb([100, 101, 102], slope=0))
+    assert read.warned(weld([0, 5]), "its mean is used", d0_file=path).d0 == approx(1.17)
+
+
+def test_repeats_that_disagree_draw_a_warning(read, reference):
+    path = reference("y (mm),d,error\n0,1.1700,1e-6\n0,1.1702,1e-6\n5,1.17,1e-6")
+    data = read.warned(weld([0]), "Repeated rows", d0_file=path)
+    assert (data.d0[0], data.d0_error[0]) == approx((1.1701, 1e-4))
+
+
+def test_by_direction_with_a_tooth_missing_in_one(read, reference):
+    path = reference(
+        "y (mm),d0_LD,d0_TD,d0_ND\n0,1.17,1.171,1.172\n5,1.1701,1.1711,\n10,1.1702,1.1712,1.1724"
+    )
+    data = read.warned(weld([5]), "Skipped 1", d0_file=path)
+    assert data.d0 == approx([1.1701, 1.1711, 1.1722], abs=1e-9)
+
+
+def test_a_powder_at_one_azimuth_serves_all_by_tilt(read, reference):
+    path = reference("psi,d,error\n-40,1.1698,1e-6\n0,1.1700,1e-6\n40,1.1704,1e-6")
+    scan = "phi,psi,d\n0,-40,1.17\n0,20,1.171\n90,-20,1.172\n90,40,1.173"
+    assert read(scan, d0_file=path).d0 == approx([1.1698, 1.1702, 1.1699, 1.1704], abs=1e-9)
+
+
+def test_round_a_ring_and_from_the_unloaded_step(read, reference):
+    rows = (
+        f"{load},{eta},{d0 + 1e-5 * load},1e-6"
+        for load in (0, 100)
+        for eta, d0 in {0: 1.17, 90: 1.171, 180: 1.172, 270: 1.173}.items()
+    )
+    path = reference("\n".join(["load,azimuth,d,error", *rows]))
+    scan = "azimuth,d\n-90,1.17\n45,1.171\n180,1.172\n315,1.173"
+    data = read(scan, d0_file=path, geometry="ring", wavelength=0.15)
+    assert data.d0 == approx([1.173, 1.1705, 1.172, 1.1715], abs=1e-9)
 
 
 def test_reflections_without_a_d0_are_skipped(read, reference):

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from polystrain.arrays import Array
 from polystrain.errors import InputError, warn
 from polystrain.fitting.measurements import Mask, Measurements, distinct_rows
 from polystrain.fitting.points import name_and_unit
@@ -21,7 +22,7 @@ def is_step(d0: object) -> bool:
     return isinstance(d0, str) and (d0.casefold() == UNLOADED or "=" in d0)
 
 
-def loads_of(data: Measurements) -> np.ndarray | None:
+def loads_of(data: Measurements) -> Array | None:
     """The size of the load, or else of the force, in each row of flat `data`; None if it is one."""
     forces = [values for name, values in data.position.items() if _FORCE.fullmatch(name)]
     if data.load is not None:

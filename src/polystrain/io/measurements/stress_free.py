@@ -7,7 +7,7 @@ import numpy as np
 
 from polystrain.errors import InputError, warn
 from polystrain.fitting.annex import annex_of, with_annex
-from polystrain.fitting.measurements import Measurements
+from polystrain.fitting.measurements import Mask, Measurements
 from polystrain.fitting.selection import some_rows
 from polystrain.fitting.stress_free.follow import stress_free
 from polystrain.fitting.stress_free.step import UNLOADED, loads_of, step_of
@@ -92,9 +92,11 @@ def with_stress_free(data: Measurements, scan: Plan, plan: Plan) -> Measurements
     return with_annex(referenced, annex.of_rows(known))
 
 
-def _report_lack(data: Measurements, free: Measurements, lacking: np.ndarray) -> None:
+def _report_lack(data: Measurements, free: Measurements, lacking: Mask) -> None:
     peak = np.broadcast_to(data.peak, data.shape)
-    lost = [str(data.peaks[each]) for each in np.setdiff1d(peak[lacking], peak[~lacking])]
+    peaks = [data.peaks[each] for each in np.setdiff1d(peak[lacking], peak[~lacking])]
+    is_one_phase = len({each.phase for each in data.peaks}) == 1
+    lost = sorted(str(each._replace(phase=None) if is_one_phase else each) for each in peaks)
     what = listed(lost, 10) if any(lost) else "their point or direction"
     lines = listed(np.unique(np.asarray(data.lines)[lacking]).tolist(), 10)
     cause = f"{free.source} has no d0 for {what} (lines {lines})."

@@ -103,7 +103,9 @@ def _point_columns(plan: Plan) -> list[Column]:
     ]
     # A step may also be the width of one, in a scan.
     points = [
-        c for c in plain("point") if c.is_chosen or _is_counted(c) or "step" not in c.name.lower()
+        c
+        for c in plain("point")
+        if c.is_chosen or _is_counted(c) or not len(c.cells.values) or "step" not in c.name.lower()
     ]
     return (points or plain("name")) + peaks + plain(*COORDINATES) + forces
 
