@@ -22,6 +22,8 @@ class Annex:
         The name of the geometry that made the directions, if one did, and how, in words.
     two_theta
         The scattering angle, in degrees.
+    clearance
+        In reflection, the angle between the surface and the lower ray, in degrees.
     aim
         The direction that the instrument was set to: that of the row, had its peak not moved.
     sweep, turns
@@ -41,6 +43,7 @@ class Annex:
     geometry: str = ""
     account: str = ""
     two_theta: Array | None = None
+    clearance: Array | None = None
     aim: Array | None = None
     sweep: Array | None = None
     turns: Array | None = None

@@ -13,6 +13,9 @@ from polystrain.fitting.measurements import Indices, Measurements, distinct_rows
 from polystrain.tensors import mandel
 from polystrain.typed import MILLIMETRES
 
+#: In mm. Some are too short to be known as units anywhere but at the end of a coordinate's name.
+LENGTHS = {**MILLIMETRES, "in": 25.4, "m": 1e3, "nm": 1e-6}
+
 
 class Points:
     """Which rows belong to which point. Short points are padded to the length of the longest.
@@ -102,5 +105,5 @@ def name_and_unit(heading: str) -> tuple[str, str]:
 def name_and_length(heading: str) -> tuple[str, float]:
     """A coordinate's name, and its unit in mm; 0 if the heading ends in no unit of length."""
     found = re.fullmatch(r"(?:(.*?)[ _/,(\[]+)?(?:in )?(\w+)[)\]]?", heading)
-    size = MILLIMETRES.get(found[2].casefold(), 0) if found else 0
+    size = LENGTHS.get(found[2].casefold(), 0) if found else 0
     return (found[1] or "", size) if found and size else (heading, 0)

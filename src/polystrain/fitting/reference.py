@@ -8,15 +8,17 @@ import numpy as np
 
 from polystrain.arrays import Array, common_shape
 from polystrain.crystal.crystal import known_cell
+from polystrain.crystal.lattice import Lattice
 from polystrain.errors import InputError, choose, warn
 from polystrain.fitting.annex import annex_of
-from polystrain.fitting.measurements import Indices, Measurements, measured_numbers
+from polystrain.fitting.measurements import Indices, Measurements, Peak, measured_numbers
 from polystrain.fitting.response import Response, by_peak
 from polystrain.fitting.selection import some_rows
 from polystrain.fitting.stress_free.follow import stress_free
 from polystrain.fitting.stress_free.step import UNLOADED, is_step, step_of
 
 FIT_CELL = "fit-cell"
+_CUBIC = 0.02  # how far strain may part the edges that the peaks of one cube give
 
 
 class Sources(NamedTuple):
@@ -120,21 +122,38 @@ def _from_step(data: Measurements, name: str, error: Any) -> Reference:
     return _blended(found.d0.reshape(data.shape), blend, origin)
 
 
-def _from_scaled_cell(data: Measurements, response: Response) -> Reference:
-    crystals = response.crystals()
-    if not crystals or data.d is None or not data.unit.startswith("Å"):
-        raise InputError("A cell can be fitted only with a material and spacings in Å.")
-    cells = [known_cell(crystal) for crystal in crystals]
+def cells_of(response: Response) -> list[Lattice]:
+    """The cell of each peak. Without a material or a size, that is the unit cube."""
+    cells = [known_cell(crystal) for crystal in response.crystals()]
+    return cells or [Lattice(1, 1, 1)] * len(response.peaks)
+
+
+def cell_spacing(cell: Lattice, peak: Peak) -> float:
+    """That of a peak, in the unit of the cell's edges."""
+    members = peak.hkl.members if peak.hkl else ()
+    return float(replace(cell, relative=False).d_spacing(members).mean())
+
+
+def _cell_spacings(data: Measurements, response: Response) -> Array:
     # A table of lattice parameters has had the indices taken out already.
-    d0 = [
-        replace(cell, relative=False).d_spacing(peak.hkl.members).mean()
-        if data.unit == "Å"
-        else cell.a
-        for cell, peak in zip(cells, data.peaks, strict=True)
-        if peak.hkl
-    ]
+    pairs = zip(cells_of(response), data.peaks, strict=True)
+    d0 = [cell_spacing(cell, peak) if data.unit == "Å" else cell.a for cell, peak in pairs]
+    return np.array(d0)[data.peak]
+
+
+def _from_scaled_cell(data: Measurements, response: Response) -> Reference:
+    if data.d is None or not data.unit.startswith("Å") or data.peaks[0].hkl is None:
+        raise InputError("A cell can be fitted only to spacings in Å, each with its reflection.")
+    d0 = _cell_spacings(data, response)
+    if not response.solution:
+        low, high = np.nanquantile(data.d / d0, [0.05, 0.95])
+        if high / low - 1 > _CUBIC or len({peak.phase for peak in data.peaks}) > 1:
+            raise InputError(
+                "Without a --material, a cell can be fitted only for one cubic phase, and these "
+                "spacings are not those of one."
+            )
     origin = "fitted, as one scale of the cell for all reflections of a phase at each point"
-    return Reference(True, origin, np.array(d0)[data.peak])
+    return Reference(True, origin, d0)
 
 
 def _by_row(value: Any, data: Measurements, name: str) -> Array:
@@ -151,10 +170,11 @@ def _by_row(value: Any, data: Measurements, name: str) -> Array:
 
 def _from_cell(data: Measurements, response: Response, error: Any) -> Reference:
     crystals = response.crystals()
-    if not crystals or data.unit != "Å":
+    if not crystals or not data.unit.startswith("Å"):
         raise InputError("d0 can be taken from the cell only with a material and spacings in Å.")
     pairs = zip(crystals, data.peaks, strict=True)
     d0 = np.array([crystal.d_spacing(peak.hkl) for crystal, peak in pairs if peak.hkl])[data.peak]
+    d0 = d0 if data.unit == "Å" else _cell_spacings(data, response)
     if error is None:
         warn(
             "d0 is taken from the material's cell as exact. Unless that cell was measured on this "

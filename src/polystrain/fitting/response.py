@@ -163,7 +163,10 @@ def by_peak(values: Mapping[Any, Any], peaks: tuple[Peak, ...], what: str) -> li
                 f"for {', '.join(map(str, table)) or 'nothing'}. Give one for every reflection."
             )
         if keys.count(key) > 1:
-            raise InputError(f"Several phases have a {key} peak; give {what} by phase too.")
+            raise InputError(
+                f"Several phases have a {key} peak; give the {what} by phase too, as in "
+                f"PHASE:{key}=VALUE."
+            )
     return [table[key] for key in keys]
 
 
@@ -190,6 +193,11 @@ def _phases(sample: Polycrystal, peaks: tuple[Peak, ...]) -> list[int]:
             "Give --hkl 211 (hkl= in Python), or your own diffraction constants."
         )
     if len(sample.phases) > 1:
+        if peaks[0].phase is None:
+            raise InputError(
+                "The sample has several phases; say which one each row is of, in a column phase "
+                "(phase= in Python). If all rows are of the same one, --phase NAME will do."
+            )
         return [phase_index(sample, peak.phase) for peak in peaks]
     if len(names := dict.fromkeys(str(peak.phase) for peak in peaks)) > 1:
         raise InputError(

@@ -135,6 +135,7 @@ def test_a_cubic_film_needs_no_cell_to_start_from():
     assert ps.summarise(fit).frame("cell")["a"][0] == approx(copper.lattice.a, abs=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:The cell's c/a")
 def test_a_hexagonal_cell_keeps_its_ratio_and_a_wrong_one_is_doubted():
     titanium = ps.material("alpha-Ti")
     solution, rows = film(titanium, ["10-10", "0002", "10-11", "10-12", "11-20", "10-13"], 1.001)
@@ -148,7 +149,45 @@ def test_a_hexagonal_cell_keeps_its_ratio_and_a_wrong_one_is_doubted():
     assert any("one stress-free cell" in str(each.message) for each in caught)
 
 
-def test_a_cell_needs_a_material():
-    _, rows = film(ps.material("Cu"), ["111", "200"], 1)
-    with pytest.raises(ps.InputError, match="only with a material"):
-        ps.fit_stress(ps.Measurements(**rows), dict.fromkeys(rows["hkl"], DEC), d0="fit-cell")
+def test_the_stress_for_each_error_of_c_over_a_is_told():
+    titanium = ps.material("alpha-Ti")
+    solution, rows = film(titanium, ["0002", "10-13", "10-12", "10-11"], 1, stress=-200)
+    a, c = titanium.lattice.a, titanium.lattice.c
+    squares = np.array([(0, 4), (1, 9), (1, 4), (1, 1)]) / [0.75 * a**2, c**2]
+    longer = rows["d"] * np.sqrt(squares.sum(axis=1) / (squares @ [1, 1.001**-2]))
+    with pytest.warns(ps.PolystrainWarning, match="c/a is held") as caught:
+        fit = ps.fit_stress(
+            ps.Measurements(**rows | {"d": longer}), solution, "equibiaxial", d0="fit-cell"
+        )
+    said = next(str(each.message) for each in caught if "c/a is held" in str(each.message))
+    assert float(said.split("stress by ")[1].split()[0]) == approx(
+        abs(fit.stress[0, 0] + 200), abs=1
+    )
+
+
+def test_own_constants_fit_a_cubic_cell_and_no_other():
+    copper = ps.material("Cu")
+    solution, rows = film(copper, ["111", "200", "220"], 1)
+    own = {hkl: solution.dec(hkl) for hkl in rows["hkl"]}
+    fit = ps.fit_stress(ps.Measurements(**rows), own, "equibiaxial", d0="fit-cell")
+    assert ps.summarise(fit).frame("cell")["a"][0] == approx(copper.lattice.a, abs=1e-8)
+    rows["d"][0] *= 1.1
+    with pytest.raises(ps.InputError, match="only for one cubic phase"):
+        ps.fit_stress(ps.Measurements(**rows), own, d0="fit-cell")
+
+
+def test_a_cell_that_is_not_determined(cli, examples):
+    options = "--material Ni --wavelength Cu --geometry omega --d0 fit-cell"
+    assert "d0 is not determined" in cli.ok("stress", examples / "film.csv", options).out
+    assert cli.json("stress", examples / "film.csv", options)["cell"][0]["a"] is None
+
+
+def test_refraction_at_grazing_incidence_is_told_with_its_size():
+    copper, reflections = ps.material("Cu"), ["111", "200", "220", "311", "331"]
+    bragg = np.array([copper.two_theta(hkl, "Cu") for hkl in reflections])
+    bent = table(hkl=np.array(reflections), omega=0.8, two_theta=bragg + 0.8 - (0.64 - 0.09) ** 0.5)
+    data = ps.read_measurements(bent, wavelength="Cu", geometry="omega")
+    with pytest.warns(ps.PolystrainWarning) as caught:
+        fit = ps.fit_stress(data, ps.Polycrystal(copper).solve(), "equibiaxial", d0="fit-cell")
+    said = next(str(each.message) for each in caught if "refraction" in str(each.message))
+    assert float(said.split("stress by ")[1].split()[0]) == approx(fit.stress[0, 0], rel=0.03)

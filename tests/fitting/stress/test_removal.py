@@ -72,9 +72,36 @@ def test_profiles_in_any_order_and_unit_stay_apart(steel):
         steel, both, "plate:3mm", np.tile(-1000 * depths, 2), "Depth (µm)", point=[*"AAABBB"]
     )
     assert table["s11"].to_numpy() == approx(np.append(alone, 2 * alone))
-    assert corrected(steel, one, "plate:3", depths, point=[*"abc"])["s11"].to_numpy() == approx(
-        alone
-    )
+    with pytest.warns(ps.PolystrainWarning, match="steps of one profile"):
+        named = corrected(steel, one, "plate:3", depths, point=[*"abc"])
+    assert named["s11"].to_numpy() == approx(alone)
+
+
+@pytest.mark.filterwarnings("ignore:The points form a profile for each of A, B")
+@pytest.mark.parametrize("name", ["{} / {}", "{}-{}", "{0}"])
+def test_specimens_at_their_own_depths_stay_apart(steel, name):
+    depths = {"A": [0, 0.1, 0.2], "B": [0, 0.11, 0.22]}
+    stresses = {"A": [{"s11": -500}] * 3, "B": [{"s11": 200}] * 3}
+    alone = [corrected(steel, stresses[k], "plate:3", depths[k])["s11"] for k in "AB"]
+    names = [name.format(specimen, step) for specimen in "AB" for step in range(3)]
+    rows = stresses["A"] + stresses["B"], "plate:3", depths["A"] + depths["B"]
+    assert corrected(steel, *rows, point=names)["s11"].to_numpy() == approx(np.ravel(alone))
+
+
+def test_a_top_that_is_not_determined_is_told_of(steel):
+    with pytest.warns(ps.PolystrainWarning, match="only from a depth of 0.1 mm"):
+        corrected(steel, [{"s11": np.nan}, {"s11": 1}, {"s11": 2}], "plate:3", [0, 0.1, 0.2])
+
+
+def test_only_a_macrostress_is_corrected(cli, examples, tmp_path):
+    _, head, *rows = (examples / "duplex.csv").read_text().splitlines()
+    lines = [f"depth (in),{head}", *(f"{depth},{row}" for depth in (0, 0.01) for row in rows)]
+    (tmp_path / "deep.csv").write_text("\n".join(lines))
+    command = "stress deep.csv --geometry chi --state plane --removal plate:25.4mm"
+    assert "for the macrostress" in cli.ok(command, "--material ferrite --phase ferrite").err
+    cli.ok(command, "--by-phase --output out.csv --material", examples / "duplex.toml")
+    top, deep = (float(row["s11 (MPa)"]) for row in cli.rows("out.csv"))
+    assert deep / top == approx(1 - 4 * 0.01, abs=1e-3)
 
 
 @pytest.mark.parametrize("removal", ["plate:1", "cylinder:1"])
@@ -120,7 +147,7 @@ def test_what_is_refused(steel, removal, depths, words):
 
 
 def test_a_profile_that_starts_below_the_surface_says_so(steel):
-    with pytest.warns(ps.PolystrainWarning, match="starts at a depth of 0.01"):
+    with pytest.warns(ps.PolystrainWarning, match="only from a depth of 0.01"):
         table = corrected(steel, [{"s11": -300}] * 2, "plate:100", [0.01, 0.02])
     # A thin layer hands down four times its share of the thickness.
     assert table["s11"].to_numpy() + 300 == approx([0.12, 0.24], rel=1e-3)

@@ -12,9 +12,9 @@ from polystrain.fitting.measurements import Indices
 from polystrain.fitting.response import Response
 from polystrain.fitting.sharing import phase_numbers
 from polystrain.fitting.strain_table import MICRO
-from polystrain.fitting.stress.alignment import check_alignment
 from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.state import PICK_COMPONENT
+from polystrain.fitting.stress.systematic import check_systematic_errors
 from polystrain.polycrystal.dec import DEC
 from polystrain.tensors import mandel
 
@@ -59,7 +59,7 @@ def voice_doubts(evaluation: Evaluation) -> None:
     if evaluation.table.stated:
         _check_scatter(evaluation)
     _check_phases(evaluation)
-    check_alignment(evaluation)
+    check_systematic_errors(evaluation)
 
 
 def _check_axis(evaluation: Evaluation) -> None:

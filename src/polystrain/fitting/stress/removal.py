@@ -11,17 +11,18 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.errors import InputError, choose, warn
-from polystrain.fitting.measurements import Indices, distinct_rows
-from polystrain.fitting.points import Points, name_and_length
+from polystrain.fitting.measurements import Indices
+from polystrain.fitting.points import LENGTHS, name_and_length
 from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.meaning import meaning
+from polystrain.fitting.stress.profiles import depths_of, profiles_of
 from polystrain.fitting.stress.quantities import Quantity, linear_quantities
 from polystrain.fitting.stress.result import StressFit, evaluation_of
-from polystrain.fitting.stress_free.means import groups_of
 from polystrain.tensors import mandel
-from polystrain.typed import MILLIMETRES, number
+from polystrain.typed import number
 
 SHAPES = ("plate", "cylinder", "cylinder-y")
-_DEPTH = re.compile(r"(?i)depth|remov|layer|etch|abtrag|tiefe|profond|profund|глубин|深|깊이")
+_LARGEST_BODY = 500.0  # in mm; a larger size is more likely in another unit
 
 
 class Removal(NamedTuple):
@@ -43,10 +44,10 @@ def parse_removal(text: str) -> Removal:
     """What text such as ``plate:3`` or ``cylinder:5mm`` says."""
     found = re.fullmatch(r"([^:]+):\s*([\d.]+(?:[eE][-+]?\d+)?)\s*([^\W\d]*)", str(text).strip())
     size = number(found[2]) if found else None
-    if not found or not size or found[3].casefold() not in ("", *MILLIMETRES):
+    if not found or not size or found[3].casefold() not in ("", *LENGTHS):
         raise InputError(
             f"--removal {text!r}: give a plate's thickness or a cylinder's radius, in the unit of "
-            "the depths, as in --removal plate:3 or --removal cylinder:5."
+            "the depths or in mm, um or in, as in --removal plate:3 or --removal cylinder:5mm."
         )
     shape = choose(found[1], [*SHAPES, "cylinder-x"], "shape").removesuffix("-x")
     return Removal(shape, size, found[3].casefold())
@@ -55,13 +56,10 @@ def parse_removal(text: str) -> Removal:
 def corrected(fit: StressFit, removal: Removal) -> Corrected:
     """The stresses of the depth profiles in `fit`, as they were before the `removal`."""
     evaluation = evaluation_of(fit)
-    name, depth = _depths(evaluation.points)
+    _require_macrostress(evaluation)
+    name, depth = depths_of(evaluation.points)
     size, unit = _size(removal, name, depth)
-    profiles = [each[np.argsort(depth[each])] for each in _profiles(evaluation.points, name, depth)]
-    if (first := max(depth[each[0]] for each in profiles)) > 0:
-        warn(
-            f"The profile starts at a depth of {first:g}; above that, its stress is taken to hold."
-        )
+    profiles, starts = profiles_of(evaluation.points, name, depth), [0.0]
     stresses = {}
     for (key, label), own, source, kernel in _terms(fit, removal.shape):
         value, error = np.full((2, len(depth)), np.nan)
@@ -69,12 +67,19 @@ def corrected(fit: StressFit, removal: Removal) -> Corrected:
         for profile in profiles:
             # The integral runs on across a point at which the stress is not determined.
             at = profile[np.isfinite(parts.values[profile, 1])]
+            starts += depth[at[:1]].tolist()
             value[at], error[at] = parts.combined(at, _integral(1 - depth[at] / size, kernel))
         stresses[key] = Quantity(key, label, value, error)
-    if not any(each.is_known for each in stresses.values()):
+    if not any(each.is_known for key, each in stresses.items() if key not in ("s12", "s33")):
         raise InputError(
-            "No stress in the surface is determined, so none can be corrected for the layers "
-            "removed. A new surface is free: give --state plane, or --state equibiaxial."
+            "No stress that can be corrected for the layers removed is determined. A new surface "
+            "is free, so give --state plane or plane-shear; and a cylinder needs tilts along its "
+            "axis or round it, at φ = 0 or 90°."
+        )
+    if max(starts) > 0:
+        warn(
+            f"The stress is known only from a depth of {max(starts):g}{unit} on, and is taken to "
+            "be the same above that. The whole correction rests on this."
         )
     axis, hoop = "yx" if removal.shape == "cylinder-y" else "xy"
     body = (
@@ -85,21 +90,16 @@ def corrected(fit: StressFit, removal: Removal) -> Corrected:
     return Corrected(stresses, f"layers taken off the whole of {body} (Moore and Evans)")
 
 
-def _depths(points: Points) -> tuple[str, Array]:
-    varying = [name for name, values in points.position.items() if np.ptp(values)]
-    names = [name for name in varying if _DEPTH.search(name)] or varying
-    if len(names) != 1:
-        found = f"has the coordinates {', '.join(names)}" if names else "has no depth that changes"
-        raise InputError(
-            f"--removal needs a profile in depth, and this table {found}. Head the column of the "
-            "removed thickness 'depth', or name it with --column depth=NAME."
+def _require_macrostress(evaluation: Evaluation) -> None:
+    """Only that relaxes as layers go; a microstress is balanced within each layer."""
+    phases = evaluation.phases
+    if not np.array_equal(phases.shares, phases.fractions):
+        raise InputError("Only the macrostress can be corrected for removal; give the whole fit.")
+    if meaning(evaluation).title.startswith("Stress in"):
+        warn(
+            "The correction for removal takes the stress of this one phase for the macrostress, "
+            "and is wrong by as much as they differ. Fit all phases with --by-phase."
         )
-    depth = np.ravel(points.position[names[0]])
-    if not _DEPTH.search(names[0]):
-        warn(f"{names[0]!r} is taken as the depth beneath the original surface.")
-    if depth.min() < 0 < depth.max() or np.isnan(depth).any():
-        raise InputError(f"{names[0]!r} must count from the original surface, with one sign.")
-    return names[0], np.abs(depth)
 
 
 def _size(removal: Removal, name: str, depth: Array) -> tuple[float, str]:
@@ -107,34 +107,18 @@ def _size(removal: Removal, name: str, depth: Array) -> tuple[float, str]:
     length = name_and_length(name)[1]
     if removal.unit and not length:
         raise InputError(f"{name!r} states no unit of length, so give --removal without one.")
-    size = removal.size * (MILLIMETRES[removal.unit] / length if removal.unit else 1)
-    unit = next((f" {each}" for each, value in MILLIMETRES.items() if value == length), "")
+    size = removal.size * (LENGTHS[removal.unit] / length if removal.unit else 1)
+    unit = next((f" {each}" for each, value in LENGTHS.items() if value == length), "")
     if depth.max() >= size:
         what = "thickness" if removal.shape == "plate" else "radius"
         raise InputError(
             f"The {what}, {size:g}{unit}, must exceed the largest depth, {depth.max():g}{unit}. "
-            f"Give it in the unit of {name!r}, or with its own, as in {removal.shape}:3mm."
+            f"Give it in the unit of {name!r}"
+            + (f", or with its own, as in {removal.shape}:3mm." if length else ".")
         )
+    if size * length > _LARGEST_BODY and not removal.unit:
+        warn(f"The size in --removal is taken as {size:g}{unit}, in the unit of {name!r}.")
     return size, unit
-
-
-def _profiles(points: Points, name: str, depth: Array) -> list[Indices]:
-    """The points of each profile. What merely numbers the depths does not tell profiles apart."""
-    others = [points.names, *(values for key, values in points.position.items() if key != name)]
-    depths = len(np.unique(depth))
-    labels = [
-        values
-        for values in (np.ravel(each) for each in others if each is not None)
-        if len(np.unique(values)) < len(depth)
-        if not len(np.unique(values)) == len(distinct_rows(values, depth)[0]) == depths
-    ]
-    _, profile = distinct_rows(np.zeros(len(depth)), *labels)
-    if len(distinct_rows(profile, depth)[0]) < len(depth):
-        raise InputError(
-            "Several points have one depth, and nothing says which profile each belongs to. Give "
-            "the points of a profile one name, or fit repeats together with --column point=."
-        )
-    return groups_of(profile)
 
 
 #: What the layers hand down to the place z is ``a ∫ σ/z' dz' + b z ∫ σ/z'² dz'``, with these a, b.

@@ -13,6 +13,7 @@ from polystrain.errors import InputError, silenced
 from polystrain.fitting.read_only import ReadOnly
 from polystrain.fitting.strain_table import MICRO
 from polystrain.fitting.stress.evaluation import Evaluation
+from polystrain.fitting.stress.meaning import meaning
 from polystrain.fitting.stress.phases import Phases
 from polystrain.fitting.stress.sin2psi import Sin2Psi, sin2psi_lines
 from polystrain.fitting.stress.state import PICK_COMPONENT
@@ -184,6 +185,8 @@ class StressFit:
 
     def __repr__(self) -> str:
         points, state = self._evaluation.points, self._evaluation.state.name
+        if (title := meaning(self._evaluation).title) != "Stress":
+            state = f"{title[0].lower()}{title[1:]}, {state}"
         if points.shape:
             return f"<StressFit: {state}, {' x '.join(map(str, points.shape))} points>"
         values, errors = mandel.components(self.stress), mandel.components(self.error)

@@ -8,7 +8,7 @@ import numpy as np
 
 from polystrain.fitting.annex import Annex, with_annex
 from polystrain.fitting.measurements import Measurements
-from polystrain.io.measurements.plan.geometry import geometry_account
+from polystrain.io.measurements.plan.geometry import clearances, geometry_account
 from polystrain.io.measurements.plan.plan import Plan
 from polystrain.io.measurements.plan.values import thetas_of
 from polystrain.io.measurements.rows import Rows
@@ -48,6 +48,7 @@ def _annex(plan: Plan, rows: Rows) -> Annex:
         annex,
         geometry=plan.grid.options.geometry,
         account=geometry_account(plan, rows.kept, bearings.vectors),
+        clearance=clearances(plan),
         aim=bearings.aim,
         ring_azimuth=bearings.sweep if plan.get("eta") else None,
     )

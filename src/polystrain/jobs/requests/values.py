@@ -58,6 +58,10 @@ def by_reflection(text: str, flag: str) -> float | dict[Any, float]:
 
     def peak(word: str) -> Reflection | tuple[str, Reflection]:
         phase, _, hkl = word.rpartition(":")
+        if not re.search(r"\d", hkl):
+            raise InputError(
+                f"{flag} {text!r}: name each reflection, as in 211=1.17 or Ni:200=1.76."
+            )
         return (phase.strip(), Reflection(hkl)) if phase else Reflection(hkl)
 
     def number(word: str) -> float:

@@ -5,10 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from polystrain.crystal.crystal import crystal_system, known_cell
+from polystrain.crystal.crystal import crystal_system
 from polystrain.fitting.points import name_and_unit
+from polystrain.fitting.reference import cells_of
 from polystrain.fitting.sharing import phase_numbers
-from polystrain.fitting.stress.quantities import headline_quantities, quantities
+from polystrain.fitting.stress.meaning import meaning
+from polystrain.fitting.stress.quantities import (
+    COMPONENTS,
+    headline_quantities,
+    held_components,
+    quantities,
+)
 from polystrain.fitting.stress.removal import Corrected
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.fitting.stress.widths import widths
@@ -29,14 +36,10 @@ def phase_tables(fit: StressFit) -> list[Table]:
     if not fit.phases:
         return []
     evaluation = evaluation_of(fit)
-    notes = []
-    if evaluation.state.basis.shape[1] < 6:
-        notes.append(
-            "The state is assumed in each phase, though only the macrostress need obey it. Where "
-            "d0 is fitted, σ11 and σ22 of a phase are thus less its own σ33."
-            if evaluation.reference.fitted
-            else "The state is assumed in each phase, though only the macrostress need obey it."
-        )
+    notes = ["The state is assumed in each phase, though only the macrostress need obey it."]
+    if evaluation.reference.fitted and "s33" in held_components(fit):
+        notes.append("Since d0 is fitted, σ11 and σ22 of a phase are thus less its own σ33.")
+    notes = notes if evaluation.state.basis.shape[1] < len(COMPONENTS) else []
     return [
         _by_phase("phase_stress", "Mean stress in each phase", fit.phases, notes),
         _by_phase("microstress", "Microstress: that less the macrostress", fit.microstress, []),
@@ -83,11 +86,11 @@ def cell_tables(fit: StressFit) -> list[Table]:
         for number in range(phase.max() + 1)
     ]
     point, peak = np.repeat(np.arange(len(scales)), len(best)), np.transpose(best).ravel()
-    crystals = evaluation.response.crystals()
+    systems = [crystal_system(crystal) for crystal in evaluation.response.crystals()] or ["cubic"]
     lead = [*point_columns(evaluation, point), *peak_columns(evaluation, peak)[:-1]]
-    columns, edges = [*lead], {e for c in crystals for e in _EDGES.get(crystal_system(c), "abc")}
+    columns, edges = [*lead], {edge for system in systems for edge in _EDGES.get(system, "abc")}
     for edge in sorted(edges):
-        length = np.array([getattr(known_cell(crystal), edge) for crystal in crystals])[peak]
+        length = np.array([getattr(cell, edge) for cell in cells_of(evaluation.response)])[peak]
         columns += [
             Column(edge, length * scales[point, peak], "Å", ".6f", missing=UNDETERMINED),
             Column(f"{edge}_error", length * errors[point, peak], "Å", ".6f", "±"),
@@ -104,9 +107,11 @@ def corrected_table(fit: StressFit, corrected: Corrected) -> Table:
         before = measured[key]._replace(key=f"measured_{key}", label=f"measured {stress.label}")
         columns += [*stress_columns(before), *stress_columns(stress)]
     notes = ["A small etched spot relaxes less than this; the truth then lies between the two."]
-    return keyed_table(
-        "corrected", "Stress before any layer was removed", columns, notes, len(lead)
+    notes += (
+        ["The stresses of the phases are those measured on each new surface."] if fit.phases else []
     )
+    title = f"{meaning(evaluation_of(fit)).title} before any layer was removed"
+    return keyed_table("corrected", title, columns, notes, len(lead))
 
 
 def width_tables(fit: StressFit) -> list[Table]:

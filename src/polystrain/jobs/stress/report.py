@@ -54,32 +54,28 @@ def stress_report(
         extras.width_tables(fit),
     )
 
-    beside = [*extras.shown_phase_tables(fit, phases), *cell, *widths, sin2psi]
+    is_d0_known = np.isfinite(fit.d0).any()
+    shown_phases = [_shortened(table) for table in extras.shown_phase_tables(fit, phases)]
+    beside = [*(cell if is_d0_known else []), *widths, sin2psi]
     refined = evaluation.table.group is not None and not evaluation.points.shape
-    if (refined or evaluation.reference.fitted) and np.isfinite(fit.d0).any() and not cell:
+    if (refined or evaluation.reference.fitted) and is_d0_known and not cell:
         beside.append(d0)
     keys = [*(headline_quantities(fit) or COMPONENTS), "reduced_chi_square"]
     beside += [*(table.only(*keys) for table in compared), outliers]
     if evaluation.response.is_isotropic or len(sin2psi) > 0:
         beside.append(constants)
-    shown = [_many_points(fit, main) if evaluation.points.shape else _one_point(fit, main)]
-    shown += [_without_zeros(table) for table in profile]
+    answer = _many_points(fit, main) if evaluation.points.shape else _one_point(fit, main)
+    # What was asked for comes first, and so goes into a CSV file.
+    has_mean = not phases or bool(headline_quantities(fit))
+    first = [*profile, *([main, *phases] if has_mean else [*phases, main])]
+    shown = [
+        *map(_without_zeros, profile),
+        *([answer, *shown_phases] if has_mean else [*shown_phases, answer]),
+    ]
     shown += [_shortened(table) for table in beside if len(table)]
     account = annex_of(evaluation.data).account
     return Report(
-        [
-            main,
-            *profile,
-            *phases,
-            *cell,
-            *widths,
-            sin2psi,
-            d0,
-            *compared,
-            outliers,
-            constants,
-            *rows,
-        ],
+        [*first, *cell, *widths, sin2psi, d0, *compared, outliers, constants, *rows],
         facts={
             "data": _describe_data(evaluation),
             **({"geometry": account} if account else {}),
@@ -175,6 +171,11 @@ def _notes(fit: StressFit) -> list[str]:
     if evaluation.reference.fitted and np.isnan(fit.d0).all():
         surface = ", or at a free surface --state plane or plane-shear"
         remedy = "Give --d0" if "s33" in held_components(fit) else f"Give --d0{surface}"
+        if (
+            len(evaluation.data.peaks) > len(evaluation.phases)
+            and not evaluation.reference.fits_cell
+        ):
+            remedy += ". --d0 fit-cell ties the reflections together by one unknown cell"
         notes.append(f"In this state d0 is not determined. {remedy}.")
     if (np.isnan(fit.error) & ~np.isnan(fit.stress)).any():
         notes.append("Without stated errors or spare rows, the errors cannot be known.")

@@ -59,7 +59,9 @@ def stress_table(fit: StressFit) -> Table:
         Column("outliers", evaluation.outliers.sum(axis=-1)),
         Column(UNDETERMINED, np.array(subsets)[unknown @ 2 ** np.arange(6)]),
     ]
-    return keyed_table("stress", meaning(evaluation).title, columns, index=len(lead))
+    if (title := meaning(evaluation).title) != "Stress":  # a CSV file has no title
+        columns.append(Column("kind", [title] * evaluation.points.count))
+    return keyed_table("stress", title, columns, index=len(lead))
 
 
 def sin2psi_table(fit: StressFit) -> Table:

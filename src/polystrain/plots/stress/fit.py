@@ -66,8 +66,8 @@ def stress_figure(
     if corrected:
         keys = {each.key for each in _drawn(fit)}
         changed = [q for q in corrected.stresses.values() if q.key in keys or _is_radial(q)]
-        kinds = {name or "as measured": each for name, each in kinds.items()}
-        kinds["corrected for removal"] = changed
+        kinds = {f"{name} as measured".strip(): each for name, each in kinds.items()}
+        kinds[f"{'macrostress ' if fit.phases else ''}corrected for removal"] = changed
     if len(coordinates) < 2:
         return profile_figure(fit, coordinates, kinds, place=place)
     named = [

@@ -18,7 +18,8 @@ from polystrain.tensors.directions import angles, direction_name
 _SYMBOLS = {"omega": "ω", "offset": "ω − θ", "chi": "χ", "eta": "η", "psi0": "ψ0", "phi": "φ"}
 # Where θ is not known the direction does not depend on it, and this one forbids the least.
 _ANY_THETA = 90.0
-_GRAZING = 5.0  # below this incidence, in degrees, refraction may move a peak by 0.01°
+# An omega scan at least this wide, in degrees, usually comes as near as this to ψ = 0.
+_WIDE, _NEAR = 10.0, 15.0
 
 
 class Bearings(NamedTuple):
@@ -81,12 +82,16 @@ def _beam_axes(plan: Plan) -> Array:
     return BEAMS[plan.grid.options.beam or "z"]
 
 
+def clearances(plan: Plan) -> Array | None:
+    """How far each row's lower ray is above the surface, in degrees; None in transmission."""
+    reflects = GEOMETRIES[str(plan.grid.options.geometry)].reflects
+    return _rays(plan, _thetas(plan)).clearance if reflects else None
+
+
 def refuse_forbidden(plan: Plan, kept: Mask) -> None:
     """Refuse angles at which, in reflection, a ray would run inside the sample."""
-    name = str(plan.grid.options.geometry)
-    theta = _thetas(plan)
-    forbidden = kept & (_rays(plan, theta).clearance <= 1e-9)
-    if not GEOMETRIES[name].reflects or not forbidden.any():
+    name, theta, clearance = plan.grid.options.geometry, _thetas(plan), clearances(plan)
+    if clearance is None or not (forbidden := kept & (clearance <= 1e-9)).any():
         return
     row, entries = int(np.argmax(forbidden)), plan.all(*ANGLES)
     values = [
@@ -126,8 +131,8 @@ def geometry_doubts(plan: Plan, kept: Mask) -> Iterator[str]:
             f"{column.name!r} is never near 0. If the untilted sample has it at 90°, this result "
             f"is wrong: give {option('angle', 'chi=90-chi')}."
         )
-    is_scan = swept.role == "omega" and np.ptp(values) > 2 * _GRAZING
-    if is_scan and (values - _thetas(plan)[kept]).max() < -3 * _GRAZING:
+    is_scan = swept.role == "omega" and np.ptp(values) > _WIDE
+    if is_scan and (values - _thetas(plan)[kept]).max() < -_NEAR:
         yield (
             f"{column.name!r} is far below θ in every row. If it is the offset ω - θ, this result "
             f"is wrong: give {option('column', f'offset={column.setting}')}."
@@ -177,10 +182,7 @@ def geometry_account(plan: Plan, kept: Mask, vectors: Array) -> str:
         )
         sources.append(f"{symbols[role]} from {source}" + (f", as {rules[key]}" if key else ""))
     psi = angles(vectors[kept])[1]
-    text = (
+    return (
         f"{name}: {'; '.join(filter(None, parts))}. Read {'; '.join(sources)}. "
         f"The directions lie {psi.min():.1f}° to {psi.max():.1f}° from z."
     )
-    if name in ("omega", "chi") and _omega(plan, _thetas(plan))[kept].min() < _GRAZING:
-        text += " Refraction at grazing incidence is not corrected."
-    return text
