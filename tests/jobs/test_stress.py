@@ -197,3 +197,8 @@ def test_one_poisson_ratio_serves_all_reflections(cli, tmp_path):
     assert [row["half_s2"] for row in result["constants"]] == pytest.approx(
         [1300 / 220, 1300 / 175]
     )
+
+
+def test_a_load_along_the_beam_is_doubted(cli, examples):
+    options = "--material steel-316 --wavelength 0.15 --geometry ring --beam x"
+    assert "along the beam" in cli("fit", examples / "rings.csv", options).err

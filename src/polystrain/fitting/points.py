@@ -15,6 +15,8 @@ from polystrain.typed import MILLIMETRES
 
 #: In mm. Some are too short to be known as units anywhere but at the end of a coordinate's name.
 LENGTHS = {**MILLIMETRES, "in": 25.4, "m": 1e3, "nm": 1e-6}
+#: Stands between the labels of several columns in the name of a point.
+JOINT = " / "
 
 
 class Points:
@@ -107,3 +109,10 @@ def name_and_length(heading: str) -> tuple[str, float]:
     found = re.fullmatch(r"(?:(.*?)[ _/,(\[]+)?(?:in )?(\w+)[)\]]?", heading)
     size = LENGTHS.get(found[2].casefold(), 0) if found else 0
     return (found[1] or "", size) if found and size else (heading, 0)
+
+
+def name_parts(names: NDArray[Any]) -> list[NDArray[np.str_]]:
+    """The labels of each column that flat `names` were joined from."""
+    distinct, codes = np.unique(names.astype(str), return_inverse=True)
+    split = [name.split(JOINT) for name in distinct.tolist()]
+    return list(np.array(split).T[:, codes]) if len({*map(len, split)}) == 1 else [distinct[codes]]

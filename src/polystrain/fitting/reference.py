@@ -43,6 +43,10 @@ class Reference:
         Rows of one phase that agree in this and in `error` share that error.
     origin
         Where d0 comes from, in words.
+    fits_cell
+        Whether all peaks of a phase share one unknown.
+    pattern, pattern_error
+        Where a reference only tells how d0 changes with the direction: its d0 and relative error.
     blend
         What d0 is made of, if it comes from a stress-free reference.
     """
@@ -53,17 +57,42 @@ class Reference:
     error: Array | None = None
     source: Array | Indices | None = None
     blend: Sources | None = None
-
-    @property
-    def fits_cell(self) -> bool:
-        """Whether all peaks of a phase share one unknown."""
-        return self.fitted and self.d0 is not None
+    fits_cell: bool = False
+    pattern: Array | None = None
+    pattern_error: Array | None = None
 
 
 def reference(data: Measurements, response: Response, d0: Any, d0_error: Any) -> Reference:
     """What the measurements say of d0, overruled by the arguments of `fit_stress`."""
+    annex = annex_of(data)
     if is_step(d0):
         return _from_step(data, d0, d0_error)
+    if annex.d0_sources is None:
+        return _stated(data, response, d0, d0_error)
+    blend = Sources(annex.d0_sources, np.asarray(annex.d0_errors))
+    if d0 is None and d0_error is None:
+        return _blended(np.asarray(data.d0), blend, annex.d0_origin)
+    if not annex.d0_follows_direction:
+        if d0 is not None:
+            warn("--d0 overrules the stress-free scan, which is thus not used.")
+        return _stated(data, response, d0, d0_error)
+    if d0 is None:  # the error is one of the reference as a whole, and not of each direction
+        return replace(_given(data, data.d0, None), **_common_error(data, d0_error))
+    found = _stated(data, response, d0, d0_error)
+    origin = f"{found.origin}; its change with the direction is {annex.d0_origin}"
+    error = np.linalg.norm(blend.errors, axis=-1)
+    return replace(found, origin=origin, pattern=data.d0, pattern_error=error)
+
+
+def _common_error(data: Measurements, error: Any) -> dict[str, Any]:
+    peak = np.broadcast_to(data.peak, data.shape)
+    usual = np.bincount(peak, data.d0) / np.bincount(peak)
+    origin = f"{annex_of(data).d0_origin}, with an error that is common to all its directions"
+    relative = _by_row(error, data, "error of d0") / usual[peak]
+    return {"origin": origin, "error": relative, "source": peak}
+
+
+def _stated(data: Measurements, response: Response, d0: Any, d0_error: Any) -> Reference:
     keyword = choose(d0, ("fit", FIT_CELL, "cell", UNLOADED), "d0") if isinstance(d0, str) else None
     if d0 is None and data.d is not None and data.d0 is None:
         keyword = "fit"
@@ -80,10 +109,6 @@ def reference(data: Measurements, response: Response, d0: Any, d0_error: Any) ->
         )
     if keyword == "cell":
         return _from_cell(data, response, d0_error)
-    annex = annex_of(data)
-    if d0 is None and d0_error is None and annex.d0_sources is not None:
-        blend = Sources(annex.d0_sources, np.asarray(annex.d0_errors))
-        return _blended(np.asarray(data.d0), blend, annex.d0_origin)
     values = data.d0 if d0 is None else _by_row(d0, data, "d0")
     error = data.d0_error if d0 is None else None
     error = error if d0_error is None else _by_row(d0_error, data, "error of d0")
@@ -115,8 +140,7 @@ def _blended(d0: Array, blend: Sources, origin: str) -> Reference:
 def _from_step(data: Measurements, name: str, error: Any) -> Reference:
     if error is not None:
         raise InputError("The error of d0 comes from the rows of that step; leave out --d0-error.")
-    flat = some_rows(data, np.ones(data.shape, dtype=bool))
-    found = stress_free(flat, step_of(flat, name))
+    found = stress_free(*step_of(some_rows(data, np.ones(data.shape, dtype=bool)), name))
     blend = Sources(found.sources.reshape(*data.shape, 2), found.errors.reshape(*data.shape, 2))
     origin = f"{found.origin}; the stress of that step is thus 0"
     return _blended(found.d0.reshape(data.shape), blend, origin)
@@ -153,7 +177,7 @@ def _from_scaled_cell(data: Measurements, response: Response) -> Reference:
                 "spacings are not those of one."
             )
     origin = "fitted, as one scale of the cell for all reflections of a phase at each point"
-    return Reference(True, origin, d0)
+    return Reference(True, origin, d0, fits_cell=True)
 
 
 def _by_row(value: Any, data: Measurements, name: str) -> Array:

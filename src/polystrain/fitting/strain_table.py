@@ -79,6 +79,11 @@ def strain_table(
     has_d0 = np.isfinite(d0 if d0_error is None else d0 + d0_error)
     usable = _narrowed(usable, has_d0, "their d0 or its error is missing")
     error = points.table(np.asarray(data.error)) if has_errors(data) else None
+    if reference.pattern is not None:
+        pattern = np.broadcast_to(points.table(reference.pattern), shape)
+        value = value * _median_by_group(np.where(usable, pattern, np.nan), peak) / pattern
+        if error is not None:
+            error = np.hypot(error, value * points.table(np.asarray(reference.pattern_error)))
     if error_floor:
         floor = error_floor * value if data.d is not None else np.full((1, 1), error_floor)
         error = floor if error is None else np.where(error > 0, np.hypot(error, floor), np.nan)

@@ -85,9 +85,23 @@ def test_a_step_as_the_reference(d0, columns):
 
 def test_what_remains_after_unloading_is_not_in_the_reference():
     data = series([0, 300, -40], step=[*"abc"], load_x=[0, 300, 0])
-    assert ps.fit_stress(data, DEC, "uniaxial", d0="unloaded").stress[:, 0, 0] == approx(
-        [0, 300, -40]
-    )
+    with pytest.warns(ps.PolystrainWarning, match="The first is the reference"):
+        fit = ps.fit_stress(data, DEC, "uniaxial", d0="unloaded")
+    assert fit.stress[:, 0, 0] == approx([0, 300, -40])
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"step": [0, 1, 0, 1], "sample": [*"AABB"]},
+        {"step": [0, 1, 2, 3], "sample": [*"AABB"]},
+        {"x (mm)": [0, 0.1, 5, 5.1]},
+    ],
+)
+def test_each_specimen_or_place_counts_from_its_own_unloaded_step(columns):
+    data = series([0, 100, 70, 170], **columns, load_x=[0, 100, 0, 100])
+    fit = ps.fit_stress(data, DEC, "uniaxial", d0="unloaded")
+    assert fit.stress[:, 0, 0] == approx([0, 100, 0, 100], abs=0.1)
 
 
 def test_a_preload_is_told():
@@ -149,6 +163,7 @@ def test_a_hexagonal_cell_keeps_its_ratio_and_a_wrong_one_is_doubted():
     assert any("one stress-free cell" in str(each.message) for each in caught)
 
 
+@pytest.mark.filterwarnings("ignore:The rows scatter")
 def test_the_stress_for_each_error_of_c_over_a_is_told():
     titanium = ps.material("alpha-Ti")
     solution, rows = film(titanium, ["0002", "10-13", "10-12", "10-11"], 1, stress=-200)

@@ -239,3 +239,33 @@ def test_a_sound_scan_is_quiet_and_so_is_one_with_a_powder():
     for each in (table, powder):
         each["2theta"] += 0.002 * each["chi"]
     assert fitted(table, d0_file=powder) == approx(-300, abs=2)
+
+
+@pytest.mark.parametrize("options", [{"d0": "fit"}, {"d0_error": 1e-2}])
+def test_a_powder_of_another_d0_takes_out_only_the_drift(options):
+    table, powder = scan([0, 15, 30, 45], 82), scan([0, 15, 30, 45], 82.3, stress=0)
+    drifted = [each.assign(error=0.002) for each in (table, powder)]
+    for each in drifted:
+        each["2theta"] += 0.002 * each["chi"]
+    data = ps.read_measurements(drifted[0], geometry="chi", wavelength="Cr", d0_file=drifted[1])
+    assert ps.fit_stress(data, DEC, "equibiaxial", **options).stress[0, 0] == approx(-300, rel=0.01)
+
+
+def test_angles_in_titles_and_across_the_header(read):
+    text = "# omega offset = 10\nphi,d (chi=0),d (chi=-30)\n0,1.17,1.171\n90,1.172,1.173\n"
+    cosines = read(text, geometry="chi").directions[:, 2]
+    assert cosines == approx(np.cos(np.radians(10)) * np.cos(np.radians([0, 30, 0, 30])))
+    text = "alpha,2theta (psi0=-35),2theta (psi0=35)\n0,156,156.1\n180,156.2,156.3\n"
+    data = read(text, geometry="cos-alpha", wavelength="Cr")
+    assert data.directions == approx(ps.direction(0, [-46.95, 23.05, -23.1, 46.85]), abs=2e-3)
+
+
+@pytest.mark.parametrize("name", ["sample rotation (deg)", "samry", "th"])
+def test_a_motor_that_may_have_turned_the_sample_is_doubted(read, name):
+    text = f"eta,2theta,{name}\n0,7.35,40\n90,7.36,40\n"
+    read.warned(text, "omega=", geometry="ring", wavelength=0.15)
+
+
+def test_the_numbers_of_sectors_are_no_degrees(read):
+    text = "azimuth,2theta\n" + "".join(f"{n},{7.35 + n / 1e4}\n" for n in range(36))
+    read.refused(text, 1, "numbers of sectors", geometry="ring", wavelength=0.15)

@@ -162,3 +162,37 @@ def test_consensus_between_the_weighted_and_the_plain_mean():
     values = np.array([1.0, 2.0, 6.0])
     assert consensus(values, np.array([10.0, 10, 20])) == approx((2, 0.0225**-0.5))
     assert consensus(values, np.array([1e-6, 1e-5, 1e-4])) == approx((3, (7 / 3) ** 0.5))
+
+
+def test_each_specimen_has_a_comb_of_its_own(read, reference):
+    path = reference("sample,y (in),d\nA,0,1.1700\nA,1,1.1702\nB,0,1.1710\nB,1,1.1714")
+    rows = (f"{name},12.7,{axis},1.171" for name in "ab" for axis in "xyz")
+    data = read("\n".join(["sample,y (mm),direction,d", *rows]), d0_file=path)
+    assert data.d0[::3] == approx([1.1701, 1.1712], abs=1e-9)
+
+
+def test_coordinates_outrank_the_numbers_of_points(read, reference):
+    path = reference("point,y,d\n1,0,1.1700\n2,10,1.1702")
+    rows = (f"{number},{y},{axis},1.171" for number, y in ((1, 5), (2, 0)) for axis in "xyz")
+    data = read("\n".join(["point,y,direction,d", *rows]), d0_file=path)
+    assert data.d0[::3] == approx([1.1701, 1.17], abs=1e-9)
+
+
+def test_a_gap_and_another_level_are_told_of(read, reference):
+    read.warned(
+        weld([0, 14]), "3 of 6 rows lie in a gap", d0_file=reference(comb([-16, -12, 12, 16]))
+    )
+    path = reference("y (mm),z (mm),d\n0,1,1.17\n5,1,1.1701")
+    scan = "y (mm),z (mm),direction,d\n2,7,x,1.171\n2,7,y,1.172"
+    read.warned(scan, "z (mm) = 1 alone", d0_file=path)
+
+
+def test_the_mean_is_over_what_the_sample_lacks(read, reference):
+    path = reference("y (mm),z (mm),d\n0,0,1.170\n0,1,1.172\n5,0,1.174\n5,1,1.176")
+    assert read(weld([0, 5]), d0_file=path, d0_mean="position").d0[::3] == approx([1.171, 1.175])
+
+
+def test_its_own_wavelength_is_not_overruled_in_silence(read, reference):
+    path = reference("# wavelength = 1.66\n2theta,error\n90.0,0.01")
+    with pytest.raises(ps.InputError, match=r"states a wavelength of 1\.66"):
+        read("direction,2theta\nx,89.6\ny,89.7", d0_file=path, wavelength=1.65)

@@ -19,6 +19,7 @@ from polystrain.tensors import mandel, rotations
 
 # Values without errors are weighed as if they were this good, until their scatter is known.
 _NOMINAL_ERROR = 0.01
+_ACROSS = 0.05  # as the square of a direction cosine
 
 
 class Observations(ABC):
@@ -133,6 +134,8 @@ class LoadedStrains(Observations):
         self._probes = Probes(self.peak, self.setting, self.directions)
         self._stress = mandel.to_vector(self.load)
         kept = self._within(max_load)
+        if annex_of(data).geometry == "ring":
+            self._check_axis()
         self.fits_d0 = fit_d0 or (data.d is not None and data.d0 is None)
         d0 = self._flat(1.0 if data.d0 is None else data.d0)
         self.d0_by_direction = self.fits_d0 and self._repeats_directions(kept)
@@ -186,6 +189,14 @@ class LoadedStrains(Observations):
             which = "Every load" if max_load is None else f"Every load up to {max_load:g} MPa"
             raise InputError(f"{which} is zero, so the strains say nothing of the stiffness.")
         return np.asarray(largest <= limit)
+
+    def _check_axis(self) -> None:
+        along = np.vecdot(mandel.dyad(self.directions), self._stress)
+        if np.abs(along).max() < _ACROSS * np.abs(self._stress).max():
+            warn(
+                "The load is taken to be along the beam, so that every ring lies across it. If it "
+                "is not, name its axis, as in --column load_x=NAME."
+            )
 
     def _series_means(self, values: Array) -> Array:
         total = np.bincount(self._group, np.where(self._averaged, values, 0))

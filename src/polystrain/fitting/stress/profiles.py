@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from polystrain.arrays import Array
 from polystrain.errors import InputError, warn
 from polystrain.fitting.measurements import Indices, distinct_rows
-from polystrain.fitting.points import Points
+from polystrain.fitting.points import Points, name_parts
 from polystrain.fitting.stress_free.means import groups_of
 
 _DEPTH = re.compile(r"(?i)depth|remov|layer|etch|abtrag|tiefe|profond|profund|глубин|深|깊이")
@@ -59,9 +59,8 @@ def profiles_of(points: Points, name: str, depth: Array) -> list[Indices]:
 
 def _parts(names: NDArray[np.str_]) -> list[NDArray[Any]]:
     """The labels that names are made of: those of several columns, or A and 1 of A-1."""
-    split = [name.split(" / ") for name in names.tolist()]
-    if len({*map(len, split)}) == 1 and len(split[0]) > 1:
-        return list(np.array(split).T)
+    if len(parts := name_parts(names)) > 1:
+        return parts
     stems = np.array([re.sub(r"[\W_]*[\d.,]+\D{0,3}$", "", name) for name in names.tolist()])
     counts = np.unique(stems, return_counts=True)[1]
     if len({*names}) == len(names) and len(counts) > 1 and counts.min() > 1:

@@ -11,7 +11,7 @@ from polystrain.errors import InputError, choose, warn
 from polystrain.fitting.annex import annex_of
 from polystrain.fitting.measurements import Indices, Mask, Measurements, distinct_rows
 from polystrain.fitting.stress_free.directions import between_views, same_views, views_of
-from polystrain.fitting.stress_free.interpolation import Blend, blend, shortfall
+from polystrain.fitting.stress_free.interpolation import Blend, blend, in_gaps, shortfall
 from polystrain.fitting.stress_free.means import cell_means, groups_of, unevenness
 from polystrain.fitting.stress_free.places import Places, shared_places
 
@@ -68,25 +68,34 @@ def stress_free(data: Measurements, free: Measurements, mean: str | None = None)
     """d0 for flat `data` from the reference `free`, which is averaged over what `mean` names."""
     mean = mean and choose(mean, MEANS, "mean of d0")
     values = _values(data, free)
-    places = shared_places(data, free, by_place=mean not in ("position", "all"))
-    places = _unless_apart(places)
+    places = shared_places(data, free, by_place=mean != "all")
+    if mean == "position" and places.strange:
+        places = places._replace(strange={})
+    elif mean == "position":
+        places = shared_places(data, free, by_place=False)
     directions = _directions(data, free, places, values, follow=mean not in ("direction", "all"))
     _, cell = distinct_rows(places.theirs, directions.view, *places.their_place.T)
     if mean != "all":
         _require_even(free, places, directions, values, cell, is_asked=mean is not None)
-    d0, sources, errors, between, beyond = _interpolated(places, directions, values, cell)
+    d0, sources, errors, (between, in_gap, beyond) = _interpolated(places, directions, values, cell)
     turn = "ring azimuth" if annex_of(free).ring_azimuth is not None else "direction"
-    followed = [*places.followed, *([turn] if directions.is_followed else [])]
+    followed = [*places.keys, *places.axes, *([turn] if directions.is_followed else [])]
     is_mean = cell.max() + 1 < len(cell)
     origin = f"from {free.source}" + (f", by {_listed(followed)}" if followed else "")
     origin += ", with the mean of rows that are alike in that" if followed and is_mean else ""
     origin += ", as the mean of its rows" if is_mean and not followed else ""
     if between.any():
         origin += f"; interpolated linearly for {between.sum()} of {len(data)} rows"
+    if in_gap.any():
+        warn(
+            f"{in_gap.sum()} of {len(data)} rows lie in a gap of {free.source}"
+            f"{_where(places, in_gap)}. Their d0 is interpolated across it, and whatever d0 does "
+            "inside is not in the errors."
+        )
     if beyond.any():
         warn(
             f"{beyond.sum()} of {len(data)} rows lie beyond the range of {free.source}"
-            f"{_extent(places)}. They get the d0 of its nearest point, which may be "
+            f"{_where(places, beyond)}. They get the d0 of its nearest point, which may be "
             "wrong there; its error grows by as much as d0 changes over the same distance inside."
         )
     return StressFree(d0, sources, errors / d0[:, None], origin, directions.is_followed)
@@ -101,20 +110,6 @@ def _values(data: Measurements, free: Measurements) -> _Values:
     if data.error is not None and (data.error > 0).any():
         relative = float(np.nanmedian(data.error / (1 if data.d is None else data.d)))
     return _Values(d, None, relative * d)
-
-
-def _unless_apart(places: Places) -> Places:
-    """`places`, less coordinates whose range the sample never meets, as those of a coupon."""
-    ours, theirs = places.our_place, places.their_place
-    margin = np.ptp(theirs, axis=0) / 20
-    meets = (ours >= theirs.min(axis=0) - margin) & (ours <= theirs.max(axis=0) + margin)
-    if meets.any(axis=0).all():
-        return places
-    keys = len(places.followed) - ours.shape[1]
-    strange = places.strange | dict(zip(places.followed[keys:], theirs.T, strict=True))
-    return Places(
-        places.ours, places.theirs, ours[:, :0], theirs[:, :0], places.followed[:keys], strange
-    )
 
 
 def _directions(
@@ -164,15 +159,15 @@ def _require_even(
     """Refuse, or for repeats doubt, a mean of values that differ by more than their errors."""
     for name, labels in places.strange.items():
         if spread := unevenness(values.d, values.judged, cell, distinct_rows(labels)[1]):
-            raise _refusal(free, "position", spread, f"has a {name!r} that is not the sample's")
+            raise _refusal(free, "position", spread, f"has {name} that is not the sample's")
         if len(distinct_rows(cell, labels)[0]) > cell.max() + 1:
             warn(
-                f"{free.source} has a {name!r} that is not the sample's. Its d0 does not change "
+                f"{free.source} has {name} that is not the sample's. Its d0 does not change "
                 "with that beyond the errors, so its mean is used."
             )
     if is_asked or not (spread := unevenness(values.d, values.judged, cell)):
         return
-    are_repeats = places.their_place.shape[1] or "point" in places.followed
+    are_repeats = places.axes or "point" in places.keys
     if not (are_repeats or directions.are_several or values.errors is None):
         raise _refusal(free, "all", spread, "has nothing that tells its rows apart")
     warn(
@@ -187,7 +182,7 @@ def _refusal(free: Measurements, mean: str, spread: float, cause: str) -> InputE
     remedy = (
         "Measure it along the same directions"
         if mean == "direction"
-        else "Give both files the same column of positions, with the same name and origin"
+        else "Give both files the same names of points, or coordinates of one name and origin"
     )
     return InputError(
         f"{free.source} {cause}{varies}. {remedy}, or ask for the mean with --d0-mean {mean} "
@@ -197,8 +192,8 @@ def _refusal(free: Measurements, mean: str, spread: float, cause: str) -> InputE
 
 def _interpolated(
     places: Places, directions: _Directions, values: _Values, cell: Indices
-) -> tuple[Array, Indices, Array, Mask, Mask]:
-    """d0, its sources and their errors; and which rows lie between points, and beyond them."""
+) -> tuple[Array, Indices, Array, Mask]:
+    """d0, its sources and their errors; and which rows lie between points, in gaps, and beyond."""
     first, draws = distinct_rows(cell)[0], directions.draws
     means, spreads = cell_means(values.d, values.errors, cell)
     # A source is one direction of the reference, at one place of the sample.
@@ -209,7 +204,12 @@ def _interpolated(
         np.append(places.theirs[first], keys[asked]), np.append(directions.view[first], view[asked])
     )
     cells = {series[each[0]]: each for each in groups_of(series[: len(first)])}
-    d0, error, is_between, beyond = np.full(len(asked), np.nan), *np.zeros((3, len(asked)))
+    d0, error, lies = (
+        np.full(len(asked), np.nan),
+        np.zeros(len(asked)),
+        np.zeros((3, len(asked)), dtype=bool),
+    )
+    ranges = [np.ptp(means[own] / means[own[0]]) for own in cells.values()]
     for these in groups_of(series[len(first) :]):
         if (own := cells.get(series[len(first) + these[0]])) is not None:
             points, wanted = places.their_place[first[own]], at[asked[these]]
@@ -217,24 +217,25 @@ def _interpolated(
             noise = np.linalg.norm(found.weights * spreads[own][found.points], axis=1)
             sure = spreads[own] if values.errors is not None else values.judged[first[own]]
             missed = shortfall(points, means[own], sure, wanted, found)
+            if len(points) == 1:  # it may change as much as any other series does
+                missed = (found.beyond > 0) * max(ranges) * means[own]
             d0[these], error[these] = found.of(means[own]), np.hypot(noise, missed)
-            is_between[these], beyond[these] = found.is_between, found.beyond
+            lies[:, these] = found.is_between, in_gaps(points, found), found.beyond > 0
     source, counts = source.reshape(-1, 2), draws.weights > 0
-    return (
-        np.where(counts, draws.weights * d0[source], 0).sum(axis=1),
-        source,
-        np.where(counts, draws.weights * error[source], 0),
-        draws.is_between | (counts * is_between[source]).any(axis=1),
-        (draws.beyond > 0) | (counts * beyond[source]).any(axis=1),
-    )
+    by_row = np.asarray((counts & lies[:, source]).any(axis=-1))
+    by_row[0] |= draws.is_between
+    by_row[2] |= draws.beyond > 0
+    blended = np.where(counts, draws.weights * d0[source], 0).sum(axis=1)
+    return blended, source, np.where(counts, draws.weights * error[source], 0), by_row
 
 
-def _extent(places: Places) -> str:
-    """The range of the reference along each coordinate, or nothing."""
-    names = places.followed[len(places.followed) - places.their_place.shape[1] :]
-    pairs = zip(names, places.their_place.T, strict=True)
-    ranges = [f"{name} from {own.min():g} to {own.max():g}" for name, own in pairs]
-    return f" ({', '.join(ranges)})" if ranges else ""
+def _where(places: Places, rows: Mask) -> str:
+    """The first places of some rows, if they have coordinates."""
+    spots = [
+        ", ".join(f"{x:g}" for x in spot) for spot in np.unique(places.our_place[rows], axis=0)
+    ]
+    more = "; ..." if spots[4:] else ""
+    return f" ({', '.join(places.axes)} = {'; '.join(spots[:4])}{more})" if places.axes else ""
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -11,6 +11,8 @@ from polystrain.fitting.measurements import Indices, Mask
 _SAME = 0.03
 # A bend counts only if it is this many times what the errors of the points could feign.
 _SURE = 3.0
+# A gap is this many times the steps beside it on a line, or the usual mesh of a map.
+_GAP, _HOLE = 2.5, 1.8
 
 
 class Blend(NamedTuple):
@@ -77,6 +79,31 @@ def _in_simplices(points: Array, places: Array) -> tuple[Blend, float]:
     alone = (simplex < 0) | (distance <= _SAME * step)
     corners[alone], weights[alone] = nearest[alone, None], np.eye(axes + 1)[0]
     return Blend(corners, weights, np.where(alone, distance, 0)), step
+
+
+def in_gaps(points: Array, found: Blend) -> Mask:
+    """Which places lie between points that are much further apart than their neighbours."""
+    if not found.is_between.any() or len(points) < 2 * found.points.shape[1]:
+        return np.zeros(len(found.points), dtype=bool)
+    if found.points.shape[1] == 2:
+        x = _in_their_span(points, points)[0][:, 0]
+        steps, rank = np.diff(np.sort(x)), np.argsort(np.argsort(x))
+        beside = np.maximum(np.append(0, steps[:-1]), np.append(steps[1:], 0))
+        is_wide = (steps > _GAP * beside)[rank[found.points].min(axis=1).clip(max=len(steps) - 1)]
+    else:
+        from scipy.spatial import Delaunay
+
+        mesh = Delaunay(_in_their_span(points, points)[0]).simplices
+        is_wide = _longest_edges(points[found.points]) > _HOLE * np.median(
+            _longest_edges(points[mesh])
+        )
+    return np.asarray(is_wide & found.is_between)
+
+
+def _longest_edges(corners: Array) -> Array:
+    return np.asarray(
+        np.linalg.norm(corners[:, None] - corners[:, :, None], axis=-1).max(axis=(1, 2))
+    )
 
 
 def shortfall(points: Array, values: Array, errors: Array, places: Array, found: Blend) -> Array:

@@ -13,6 +13,7 @@ from polystrain.fitting.points import name_and_length
 
 _AXIS = re.compile(r"(?<![a-z])(?:v|s|sam)?([xyz])t?(?![a-z])|(depth)")
 _PLACE = re.compile(r"(?i)pos|dist|abstand|radius|depth|\b[xyz]\b")
+_ASIDE = 0.05  # how far a motor may stand from where it was sent
 
 
 class Places(NamedTuple):
@@ -21,47 +22,76 @@ class Places(NamedTuple):
     Attributes
     ----------
     ours, theirs
-        Numbers that are equal where peak and point are.
+        Numbers that are equal where the `keys` are: the peak, and perhaps the point's name.
     our_place, their_place
-        The coordinates that both have, (rows, axes), in the sample's units.
-    followed
-        The names of all those.
+        The `axes` that both have, (rows, axes), in the sample's units.
     strange
         By name, what else tells the rows of the reference apart.
     """
 
     ours: Indices
     theirs: Indices
+    keys: list[str]
     our_place: Array
     their_place: Array
-    followed: list[str]
+    axes: list[str]
     strange: dict[str, NDArray[Any]]
 
 
 def shared_places(data: Measurements, free: Measurements, *, by_place: bool) -> Places:
     """Those of flat `data` and its reference `free`; the peaks alone, unless `by_place`."""
-    keys, strange = _peak_keys(data, free), dict[str, NDArray[Any]]()
-    if by_place and free.point is not None and len(np.unique(free.point)) > 1:
-        # Names that only partly agree may be those of other things, such as the scans' numbers.
-        if data.point is not None and np.isin(data.point, free.point).mean() > 0.5:
-            keys["point"] = np.concatenate([data.point.astype(str), free.point.astype(str)])
-        else:
-            strange["name"] = free.point
     varying = {k: v for k, v in free.position.items() if by_place and np.ptp(v)}
-    pairs = {} if "point" in keys else _paired(data, free, varying)
-    if "point" not in keys:
-        strange |= {name: values for name, values in varying.items() if name not in pairs}
-    ours = np.reshape([data.position[name] for name in pairs.values()], (-1, len(data))).T
+    keys, pairs = _peak_keys(data, free), _paired(data, free, varying)
     theirs = [varying[own] * _scale(own, name) for own, name in pairs.items()]
+    if not all(map(_meet, (data.position[name] for name in pairs.values()), theirs)):
+        pairs, theirs = {}, []  # as with a coupon that was mounted elsewhere
+    strange: dict[str, NDArray[Any]] = {
+        f"a {name!r}": values for name, values in varying.items() if name not in pairs
+    }
+    if by_place and free.point is not None and len(names := np.unique(free.point)) > 1:
+        both = np.strings.lower(np.concatenate([_names(data), _names(free)]))
+        # Names that only partly agree may be those of other things, such as the scans' numbers;
+        # and names that each have one place say less than the coordinates do.
+        are_known = np.isin(both[: len(data)], both[len(data) :]).mean() > 0.5
+        if are_known and (not pairs or len(distinct_rows(free.point, *theirs)[0]) > len(names)):
+            keys["point"] = both
+        else:
+            strange["a name for each point"] = free.point
+    if pairs:
+        _doubt_other_levels(data, free)
     _, number = distinct_rows(np.zeros(len(data) + len(free)), *keys.values())
     return Places(
         number[: len(data)],
         number[len(data) :],
-        ours,
+        list(keys),
+        np.reshape([data.position[name] for name in pairs.values()], (-1, len(data))).T,
         np.reshape(theirs, (-1, len(free))).T,
-        [*keys, *pairs.values()],
+        list(pairs.values()),
         strange,
     )
+
+
+def _names(data: Measurements) -> NDArray[np.str_]:
+    return np.full(len(data), "") if data.point is None else data.point.astype(str)
+
+
+def _meet(ours: Array, theirs: Array) -> bool:
+    """Whether any of our coordinates is within the range of theirs, or nearly."""
+    margin = np.ptp(theirs) / 20
+    return bool(((ours >= theirs.min() - margin) & (ours <= theirs.max() + margin)).any())
+
+
+def _doubt_other_levels(data: Measurements, free: Measurements) -> None:
+    """Warn of a line or a plane of the reference that the sample does not reach."""
+    ours = {_stem(name): name for name in data.position}
+    for own, values in free.position.items():
+        if (name := ours.get(_stem(own))) and not np.ptp(values) and name_and_length(name)[1]:
+            level, sample = values[0] * _scale(own, name), data.position[name]
+            if not sample.min() - _ASIDE <= level <= sample.max() + _ASIDE:
+                warn(
+                    f"{free.source} was measured at {name} = {level:g} alone, where the sample "
+                    "was not. Its d0 is taken to be the same there."
+                )
 
 
 def _peak_keys(data: Measurements, free: Measurements) -> dict[str, NDArray[Any]]:

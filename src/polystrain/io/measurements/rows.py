@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polystrain.fitting.measurements import Mask
+from polystrain.fitting.points import JOINT
 from polystrain.io.measurements.header.vocabulary import TILTS
 from polystrain.io.measurements.layout.grid import Column
 from polystrain.io.measurements.options import option
@@ -85,7 +86,7 @@ def rows_of(plan: Plan) -> Rows:
 
 
 def _joined(names: list[NDArray[np.str_]]) -> NDArray[np.str_]:
-    return np.array([*map(" / ".join, zip(*names, strict=True))]) if names[1:] else names[0]
+    return np.array([*map(JOINT.join, zip(*names, strict=True))]) if names[1:] else names[0]
 
 
 def _require_whole(plan: Plan) -> None:

@@ -1,6 +1,7 @@
 """The reading of a stress-free scan, and the d0 that it gives each row of a sample."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +23,7 @@ from polystrain.io.measurements.plan.directions import gives_directions, plan_di
 from polystrain.io.measurements.plan.peaks import plan_peaks
 from polystrain.io.measurements.plan.plan import Entry, Plan, planned
 from polystrain.io.measurements.plan.points import is_distance, place_entry, plan_points, scan_of
-from polystrain.io.measurements.plan.values import plan_beam, plan_measured
+from polystrain.io.measurements.plan.values import beam_entry, plan_beam, plan_measured
 from polystrain.io.measurements.rows import rows_of
 from polystrain.io.tables.read import Source
 
@@ -70,9 +71,10 @@ def with_stress_free(data: Measurements, scan: Plan, plan: Plan) -> Measurements
     if data.d is None or free.d is None or data.unit != free.unit:
         message = "A stress-free scan and its sample must both hold peak positions of one kind."
         raise origin.error(message)
+    _require_one_wavelength(scan, plan)
     try:
         if loads_of(free) is not None:
-            free = step_of(free, UNLOADED, f"the unloaded step of {free.source}")
+            free = step_of(free, UNLOADED, f"the unloaded step of {free.source}").reference
         found = stress_free(data, free, plan.grid.options.d0_mean)
     except InputError as cause:
         raise scan.grid.origin.error(str(cause)) from None
@@ -90,6 +92,30 @@ def with_stress_free(data: Measurements, scan: Plan, plan: Plan) -> Measurements
     d0, error = found.d0[known], (found.d0 * found.error)[known]
     referenced = some_rows(data, known, d0=d0, d0_error=error, notes=notes)
     return with_annex(referenced, annex.of_rows(known))
+
+
+def _require_one_wavelength(scan: Plan, plan: Plan) -> None:
+    """Refuse to let the sample's --wavelength overrule one that the reference alone states."""
+    used, stated = plan.get("wavelength"), [_stated_wavelength(each) for each in (scan, plan)]
+    if (
+        used
+        and used.column.is_typed
+        and stated[1]
+        and not {stated[0], used.values[0]} & {stated[1]}
+    ):
+        raise plan.grid.origin.error(
+            f"This file states a wavelength of {stated[1]:g} Å, and --wavelength would overrule "
+            "it. If the two files have their own, state the sample's in its file and leave out "
+            "the option; else take it out of this one."
+        )
+
+
+def _stated_wavelength(plan: Plan) -> float | None:
+    for column in plan.grid.all("wavelength"):
+        with suppress(InputError):
+            if not column.is_typed:
+                return float(beam_entry(plan.grid, column).values[0])
+    return None
 
 
 def _report_lack(data: Measurements, free: Measurements, lacking: Mask) -> None:

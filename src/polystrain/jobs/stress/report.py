@@ -227,4 +227,4 @@ def _without_zeros(table: Table) -> Table:
 def _shortened(table: Table) -> Table:
     short = replace(table.head(_LONG_TABLE), omitted=max(len(table) - _LONG_TABLE, 0))
     # Among the models, a column that is undetermined throughout has something to say.
-    return short if table.key.startswith("model") else short.tidied("phase")
+    return short if table.key.startswith(("model", "phase")) else short.tidied("phase")

@@ -11,6 +11,7 @@ from polystrain.arrays import Array
 from polystrain.fitting.annex import annex_of
 from polystrain.fitting.measurements import Peak, measured_name
 from polystrain.fitting.points import name_and_unit
+from polystrain.fitting.strain_table import MICRO
 from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.meaning import meaning
 from polystrain.fitting.stress.quantities import COMPONENTS, Quantity, quantities
@@ -185,6 +186,12 @@ def rows_table(fit: StressFit, *, only_outliers: bool = False) -> Table:
         )
         if values is not None
     ]
+    if data.d is not None and not only_outliers:
+        strain = pick(points.by_row(evaluation.strain * MICRO))
+        others[:0] = [
+            Column("d0", pick(measured) / (1 + strain), unit, form),
+            Column("strain", strain, STRAIN, ".1f"),
+        ]
     columns = [
         Column("line", number),
         *point_columns(evaluation, pick(points.by_row(np.arange(points.count)[:, None]))),

@@ -1,4 +1,4 @@
-"""Stress along a line, with the widths of the peaks beneath it."""
+"""Stress along a line, with d0 and the widths of the peaks beneath it."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from polystrain.arrays import Array
+from polystrain.fitting.annex import annex_of
 from polystrain.fitting.measurements import Indices
 from polystrain.fitting.stress.meaning import meaning
 from polystrain.fitting.stress.quantities import Quantity
@@ -44,7 +45,9 @@ def profile_figure(
     from matplotlib.axes import Axes
 
     is_alone, count = isinstance(place, Axes), evaluation_of(fit).points.count
-    panels = _stress_panels(fit, kinds, is_alone) + ([] if is_alone else _width_panels(fit))
+    panels = _stress_panels(fit, kinds, is_alone) + (
+        [] if is_alone else _d0_panels(fit) + _width_panels(fit)
+    )
     canvas = Canvas(place, len(panels), 7.2, max(4.4, 0.6 + 2.4 * len(panels)))
     label, x = next(iter(coordinates.items()), ("point", np.arange(float(count))))
     lines, grid = _lines(fit, x), canvas.panels()
@@ -62,6 +65,7 @@ def profile_figure(
             _draw(axes, x[rows] + aside, y[rows], dy[rows], look, joined=bool(coordinates))
         if panel.ylabel.endswith("(MPa)"):
             axes.axhline(0, color="0.6", linewidth=0.8, zorder=0)
+        axes.ticklabel_format(axis="y", useOffset=False)
         axes.set_ylabel(literal(panel.ylabel))
     for axes in grid[:-1]:
         axes.sharex(grid[-1])
@@ -91,6 +95,22 @@ def _stress_panels(
     if first.size and first.shape == second.shape and np.allclose(first, second, equal_nan=True):
         panels = {"σ11 = σ22" if k == "σ11" else k: v for k, v in panels.items() if k != "σ22"}
     return [_Panel(f"{label} (MPa)", curves) for label, curves in panels.items()]
+
+
+def _d0_panels(fit: StressFit) -> list[_Panel]:
+    """The d0 that a reference gives the first peak, if that changes along the line."""
+    evaluation = evaluation_of(fit)
+    reference, data, points = evaluation.reference, evaluation.data, evaluation.points
+    if not annex_of(data).d0_origin or reference.fitted:
+        return []
+    rows = (evaluation.table.weights > 0) & (evaluation.peak == 0)
+    error = points.table(np.zeros(1) if reference.error is None else reference.error)
+    count = np.where(rows.any(axis=1), rows.sum(axis=1), np.nan)
+    d0, error = (np.where(rows, a, 0).sum(axis=1) / count for a in (evaluation.table.d0, error))
+    if np.allclose(d0[np.isfinite(d0)], d0[np.isfinite(d0)][:1], rtol=1e-7, atol=0):
+        return []
+    name = f" of {evaluation.response.names()[0]}" if len(data.peaks) > 1 else ""
+    return [_Panel(f"d0{name} ({data.unit})", {"": (d0, d0 * error)})]
 
 
 def _width_panels(fit: StressFit) -> list[_Panel]:

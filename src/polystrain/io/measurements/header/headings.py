@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from polystrain.io.measurements.header.vocabulary import (
+    ANGLES,
     AROUND_WHOLE_NAMES,
     AXES,
     CENTRES,
@@ -29,7 +30,7 @@ from polystrain.io.tables.units import FACTORS, factor
 _DROPPED = ERRORS | SIGMAS | FILLERS | REFERENCES | MACROSCOPIC
 _SAYS_STRAIN = re.compile("strain|ε|[uμ]e")
 _PEAK_UNITS = {"length": "d", "energy": "energy", "time": "tof", "angle": "two_theta"}
-_UNITS = dict.fromkeys(("phi", "psi", "angle"), "deg")
+_UNITS = dict.fromkeys(("phi", "phi0", "psi", "angle", *ANGLES), "deg")
 _COMPONENT = re.compile("[123]{2}|[xyz]{2}")
 
 

@@ -59,10 +59,11 @@ _WHOLE_NAMES = {
     "chi": "chi χ khi",
     "eta": "eta η",
     "alpha": "alpha α",
-    "psi0": "psi=0 beamtilt",
-    "phi0": "phi=0",
+    "psi0": "psi0 ψ0 psi=0 beamtilt",
+    "phi0": "phi0 φ0 phi=0",
     "width": "fwhm width breadth integralbreadth integralwidth ib fwhmtwotheta twothetafwhm "
-    "twothetawidth halfwidth linewidth fullwidthathalfmaximum halbwertsbreite hwb 半価幅 半値幅 半高宽",
+    "twothetawidth halfwidth linewidth fullwidthathalfmaximum halbwertsbreite hwb "
+    "半価幅 半値幅 半高宽",
 }
 WHOLE_NAMES = {word: name for name, words in _WHOLE_NAMES.items() for word in words.split()}
 AROUND_WHOLE_NAMES = _each("angle sample motor ring detector peak winkel")

@@ -9,6 +9,7 @@ from polystrain.io.measurements.header.vocabulary import (
     OTHERS,
     QUANTITIES,
     UNSPACED,
+    WHOLE_NAMES,
     WORDS,
 )
 from polystrain.io.tables.units import FACTORS, fold, is_stated, is_unit, split_power
@@ -45,6 +46,7 @@ _NUMBER, _DISTANCE = r"(?P<value>[-+]?\d+(?:[.,]\d+)?)", "|".join(FACTORS["dista
 _DEPTH = "|".join(word for word, quantity in QUANTITIES.items() if quantity == "depth")
 # A setting with its value, and the quantity that it is of where it does not name one.
 _SETTINGS = (
+    (rf"(?P<name>psi0|ψ0|phi0|φ0|omega|ω|chi|χ|eta|η|alpha|α) ?= ?{_NUMBER}(?: *deg)?", ""),
     (
         rf"(?P<name>phi|φ|psi|ψ|tilt|azimuth) ?(?:[(\[] *deg *[)\]] ?)?[=_:]? ?{_NUMBER}(?: *deg)?",
         "",
@@ -95,7 +97,8 @@ def _split_settings(text: str) -> tuple[str, list[str]]:
         for found in whole.finditer(text):
             name, unit = (found.groupdict().get(part) or "" for part in ("name", "unit"))
             value = float(found["value"].replace(",", "."))
-            settings.append(f"{QUANTITIES.get(name, unnamed)}={value:g} {unit}".strip())
+            quantity = QUANTITIES.get(name) or WHOLE_NAMES.get(name, unnamed)
+            settings.append(f"{quantity}={value:g} {unit}".strip())
         text = whole.sub(" ", text)
     return text, settings
 

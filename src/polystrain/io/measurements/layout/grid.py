@@ -20,7 +20,18 @@ from polystrain.io.tables.units import FACTORS, factor
 from polystrain.io.text import file_error, line_word
 
 # What else a title mentions once, such as a d0 or a stress, is not always meant for the fit.
-_FROM_A_TITLE = ("phi", "phi0", "omega", "psi0", "hkl", "wavelength", "two_theta", "energy")
+_FROM_A_TITLE = (
+    "phi",
+    "phi0",
+    "omega",
+    "offset",
+    "chi",
+    "psi0",
+    "hkl",
+    "wavelength",
+    "two_theta",
+    "energy",
+)
 # The columns that the layout makes, which an option may name like those of the file.
 LAYOUT = ("group", "block", "sheet", "line", "sweep")
 _SHOWN = 10

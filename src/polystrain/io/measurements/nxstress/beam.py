@@ -1,6 +1,7 @@
 """The wavelength that a 2θ needs, or the 2θ that an energy needs, from an entry's instrument."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -18,14 +19,16 @@ _AGREEING = 1e-6  # as one number does with itself in single precision
 
 
 def beam_columns(entry: Node, center: Center, measured: Field, options: Options) -> Columns:
-    """The setting that the peaks need, if they need one and no option gives it."""
+    """The setting that the peaks need, if they need one."""
     given = {quantity_named(key).key for key in options.values}
     if center.quantity == "energy" and "two_theta" not in given:
         return {"two_theta": _only([*_angles(entry)], "2θ", entry, measured, _ANGLE)}
-    is_given = options.wavelength is not None or given & {"wavelength", "energy"}
-    if center.quantity == "two_theta" and not is_given:
-        found = [*_wavelengths(entry)] or [*_photon_wavelengths(entry)]
-        return {"wavelength": _only(found, "wavelength", entry, measured, _WAVELENGTH)}
+    is_given = options.wavelength is not None or "wavelength" in given
+    if center.quantity == "two_theta" and "energy" not in given:
+        # Beside an option, the file's own is kept only to be compared with it.
+        with suppress(*([InputError] if is_given else [])):
+            found = [*_wavelengths(entry)] or [*_photon_wavelengths(entry)]
+            return {"wavelength": _only(found, "wavelength", entry, measured, _WAVELENGTH)}
     return {}
 
 

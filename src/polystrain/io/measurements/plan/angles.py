@@ -107,6 +107,16 @@ def _swept(grid: Grid, column: Column, role: str) -> Entry:
     has_peaks = any(peaks.varies for peaks in grid.all("hkl", *"hkl"))
     is_grazing = role == "omega" and (has_peaks or not column.varies)
     column = filled(column) if is_grazing else column
+    steps = np.unique(column.cells.values)
+    is_count = (
+        len(steps) > 2 and steps[0] in (0, 1) and steps[-1] < 179 and (np.diff(steps) == 1).all()
+    )
+    if role == "eta" and is_count and not stated_unit(column):
+        raise grid.origin.error(
+            f"Column {column.name!r} counts from {steps[0]:g} to {steps[-1]:g}, as the numbers of "
+            "sectors do. Put their angles in its place or, if these are degrees, give "
+            f"{option('column-unit', f'{column.quantity}=deg')}."
+        )
     return within((numeric if is_grazing else confirmed)(grid, column, role), 721)
 
 
@@ -140,12 +150,15 @@ def _scattering_angle(plan: Plan) -> Iterator[Entry]:
 
 
 def _unless_symmetric(plan: Plan, entry: Entry) -> Entry:
-    """`entry`, without its role if it is an ω beside χ that only follows θ."""
-    if (plan.grid.options.geometry, entry.role) != ("chi", "omega"):
+    """`entry`, without its role if it is an ω or an offset beside χ that only follows θ."""
+    if plan.grid.options.geometry != "chi" or entry.role not in ("omega", "offset"):
         return entry
-    if (np.abs(reading(plan, entry) - np.asarray(thetas_of(plan))) > _ALIKE).any():
+    theta = np.asarray(thetas_of(plan) if entry.role == "omega" else 0)
+    if (np.abs(reading(plan, entry) - theta) > _ALIKE).any():
         return entry
-    note = f"{entry.column.name!r} is within {_ALIKE:g}° of θ, so the scans are taken as symmetric."
+    note = (
+        f"By {entry.column.name!r}, ω is within {_ALIKE:g}° of θ, so the scans count as symmetric."
+    )
     return Entry("", entry.column.noting(note))
 
 

@@ -1,5 +1,6 @@
 """The directions that an instrument's angles make, what it cannot reach, and how to say so."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,11 +9,14 @@ import numpy as np
 from polystrain.arrays import Array
 from polystrain.fitting.measurements import Mask, distinct_rows
 from polystrain.instrument.goniometer import BEAMS, GEOMETRIES, Rays, rays
-from polystrain.io.measurements.header.vocabulary import ANGLES
+from polystrain.io.measurements.header.vocabulary import ANGLES, OTHERS
+from polystrain.io.measurements.layout.grid import Reason
 from polystrain.io.measurements.options import flag, option
 from polystrain.io.measurements.plan.angles import reading, rule_of
 from polystrain.io.measurements.plan.plan import Plan
+from polystrain.io.measurements.plan.units import stated_unit
 from polystrain.io.measurements.plan.values import thetas_of
+from polystrain.io.tables.units import factor, fold
 from polystrain.tensors.directions import angles, direction_name
 
 _SYMBOLS = {"omega": "ω", "offset": "ω − θ", "chi": "χ", "eta": "η", "psi0": "ψ0", "phi": "φ"}
@@ -20,6 +24,7 @@ _SYMBOLS = {"omega": "ω", "offset": "ω − θ", "chi": "χ", "eta": "η", "psi
 _ANY_THETA = 90.0
 # An omega scan at least this wide, in degrees, usually comes as near as this to ψ = 0.
 _WIDE, _NEAR = 10.0, 15.0
+_LIKE_TURNS = r"rot|dreh|ome|^samr"
 
 
 class Bearings(NamedTuple):
@@ -124,6 +129,7 @@ def geometry_doubts(plan: Plan, kept: Mask) -> Iterator[str]:
     """Doubts about angles that are possible, but would be more usual if they counted otherwise."""
     swept, name = plan.all(*ANGLES)[0], plan.grid.options.geometry
     values, column = reading(plan, swept)[kept], swept.column
+    yield from _unread_angles(plan)
     if rule_of(plan, swept) or column.is_chosen:
         return
     if swept.role == "chi" and np.abs(values).min() > 5 and np.abs(values).max() >= 75:
@@ -142,6 +148,25 @@ def geometry_doubts(plan: Plan, kept: Mask) -> Iterator[str]:
             "These rings are in back-reflection, and the beam is taken to meet the sample along "
             f"an axis. For a tilted beam, give {option('geometry', 'cos-alpha')}."
         )
+
+
+def _unread_angles(plan: Plan) -> Iterator[str]:
+    """The doubt about a column that is not 0, and whose name or unit is that of an angle."""
+    if plan.all("omega", "offset", "psi0"):
+        return
+    guessed = [e.column for e in plan.all("position") if e.column.reason is Reason.VALUES]
+    spare = [c for c in plan.spare() if c.heading.key in ("", "theta", "point", "position")]
+    for column in (c for c in (*guessed, *spare) if c.number):
+        name, unit, values = fold(column.name), stated_unit(column), column.cells.sample
+        is_theta = bool(re.match(r"(?:th|theta|θ)\b", name))
+        is_angle = is_theta or re.search(_LIKE_TURNS, name) or (unit and factor(unit, "angle"))
+        rest = _thetas(plan)[: len(values)] if is_theta else 0
+        if is_angle and not OTHERS & {*column.label} and (np.abs(values - rest) > 1).any():
+            yield (
+                f"If column {column.name!r} is the angle ω by which the sample was turned, this "
+                f"result is wrong: give {option('column', f'omega={column.setting}')}."
+            )
+            return
 
 
 def geometry_account(plan: Plan, kept: Mask, vectors: Array) -> str:

@@ -73,7 +73,7 @@ def _candidates(plan: Plan, scan: Scan) -> list[Column]:
 
     def is_open(column: Column) -> bool:
         if column.layout == "line":  # one that holds all directions is a point, if none is named
-            entries = [*plan.directing[:1], *plan.all("point", "position", "load")]
+            entries = [*plan.directing, *plan.all("point", "position", "load")]
             return not any(entry.column.number and entry.column.varies for entry in entries)
         values, lines = column.cells.values, len(plan.grid.origin.tables[0].lines)
         is_coarse = 2 * len({*values}) <= min(len(values), lines)
@@ -180,6 +180,8 @@ def _unsettled(plan: Plan, column: Column) -> InputError:
     role = "position" if has_numbers else "point"
     may_turn = has_numbers and plan.lacks_azimuth
     ways = f"{flag('column', f'phi={name}')} if these are azimuths, " if may_turn else ""
+    if has_numbers and plan.grid.options.geometry == "ring" and not plan.get("omega"):
+        ways += f"{flag('column', f'omega={name}')} if they turn the sample, "
     ways += f"{flag('column', f'{role}={name}')} if they are points, "
     ways += f"or {option('column', 'point=')} to fit them together"
     if column.layout == "sheet":
