@@ -75,6 +75,32 @@ def test_the_error_knows_of_a_bend_between_the_points(read, reference):
     assert data.d0_error[0] == approx(data.d0[0] - (1.17 + 1e-6 * 15**2), rel=1e-3)
 
 
+def section(teeth, d0):
+    return "\n".join(["y,z,d,error", *(f"{y},{z},{d0(y, z):.10f},1e-9" for y, z in teeth)])
+
+
+def within(places):
+    rows = (f"{y},{z},{axis},1.171" for y, z in places for axis in "xyz")
+    return "\n".join(["y,z,direction,d", *rows])
+
+
+@pytest.mark.parametrize("levels", [(0, 5, 10), (0, 0.5, 1, 1.5), (0, 2, 7, 10)])
+def test_the_error_knows_of_a_bend_over_a_map(read, reference, levels):
+    def bowl(y, z):
+        return 1.17 + 1e-6 * y**2 + 2e-6 * z**2 - 1e-6 * y * z
+
+    path = reference(section([(y, z) for y in range(-8, 9, 4) for z in levels], bowl))
+    places = np.array([(-7, 0.02), (1, 0.5), (2, 0.2), (6.5, 0.9)]) * [1, levels[-1]]
+    data = read(within(places), d0_file=path)
+    assert data.d0_error[::3] == approx(data.d0[::3] - bowl(*places.T), rel=1e-3)
+
+
+def test_teeth_that_are_missing_from_a_map_are_told_of(read, reference):
+    teeth = [(y, z) for y in range(-9, 10, 2) for z in (0, 5, 10) if abs(y) > 1]
+    path = reference(section(teeth, lambda y, z: 1.17 + 1e-5 * y))
+    read.warned(within([(0, 4), (6, 4)]), "3 of 6 rows lie in a gap", d0_file=path)
+
+
 def test_over_a_map(read, reference):
     def plane(y, z):
         return 1.17 + 1e-5 * y - 2e-5 * z

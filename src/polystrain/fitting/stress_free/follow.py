@@ -11,9 +11,10 @@ from polystrain.errors import InputError, choose, warn
 from polystrain.fitting.annex import annex_of
 from polystrain.fitting.measurements import Indices, Mask, Measurements, distinct_rows
 from polystrain.fitting.stress_free.directions import between_views, same_views, views_of
-from polystrain.fitting.stress_free.interpolation import Blend, blend, in_gaps, shortfall
+from polystrain.fitting.stress_free.interpolation import Blend, blend
 from polystrain.fitting.stress_free.means import cell_means, groups_of, unevenness
 from polystrain.fitting.stress_free.places import Places, shared_places
+from polystrain.fitting.stress_free.shortfall import in_gaps, shortfall
 
 MEANS = ("position", "direction", "all")
 # Where neither file states errors, values are taken to differ if they do by more than this.
