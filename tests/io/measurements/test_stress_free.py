@@ -26,6 +26,13 @@ def test_by_reflection_with_the_error_of_the_mean(read, reference):
     assert data.d0_error == approx([1e-5, 2e-5] * 2)
 
 
+@pytest.mark.parametrize("title", ["", "# powder\n", "# wavelength = 1.65\n", "Powder of 12 May\n"])
+def test_a_single_column_under_a_title(read, reference, title):
+    path = reference(f"{title}2theta\n89.999\n90.001\n")
+    data = read("direction,2theta\nx,89.6\ny,89.7", d0_file=path, wavelength=1.65)
+    assert data.d0 == approx(1.65 / 2**0.5, abs=1e-8)
+
+
 def test_by_point_where_it_has_the_same_points(read, reference):
     path = reference(
         "x,hkl,d0,error\n5,211,1.1705,1e-4\n5,200,1.4305,1e-4\n0,211,1.17,2e-4\n0,200,1.43,2e-4\n"

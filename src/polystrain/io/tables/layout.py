@@ -103,7 +103,8 @@ def _header(
         is_near = index in wordy[-_CANDIDATES:] and known >= 0
         # A comment is more often a title, unless it has a word for each column.
         fits = given == width if names[0] != cells[index][0] else given >= max(2, width - 1)
-        if known >= 2 or (is_near and fits and not is_unit_row(names)):
+        is_lone = known == given == width == 1
+        if known >= 2 or (is_near and (fits or is_lone) and not is_unit_row(names)):
             ranked.append((known >= 2, given == width, index, known))
     return max(ranked)[2:] if ranked else (None, 0)
 
