@@ -102,6 +102,17 @@ def test_the_error_knows_of_a_bend_over_a_map(read, reference, levels):
     assert data.d0_error[::3] == approx(data.d0[::3] - bowl(*places.T), rel=1e-3)
 
 
+@pytest.mark.parametrize(("length", "depth"), [(200, 1), (20, 4000)], ids=["sheet", "two units"])
+def test_a_slender_map_is_no_line(read, reference, length, depth):
+    def plane(y, z):
+        return 1.17 + 2e-4 * y / length + 3e-4 * z / depth
+
+    teeth = [(y, z) for y in np.linspace(0, length, 5) for z in (0, depth)]
+    places = np.array([(0.25, 0), (0.25, 1), (0.4, 0.5), (0.9, 1)]) * [length, depth]
+    data = read(within(places), d0_file=reference(section(teeth, plane)))
+    assert data.d0[::3] == approx(plane(*places.T), abs=1e-9)
+
+
 def test_teeth_that_are_missing_from_a_map_are_told_of(read, reference):
     teeth = [(y, z) for y in range(-9, 10, 2) for z in (0, 5, 10) if abs(y) > 1]
     path = reference(section(teeth, lambda y, z: 1.17 + 1e-5 * y))

@@ -9,6 +9,8 @@ from polystrain.fitting.measurements import Indices, Mask
 
 # A place this near a point, as a share of the usual step between points, is that point.
 _SAME = 0.03
+# A spread of less than this share of the widest may be the mere play of a motor.
+_THIN = 1e-2
 
 
 class Blend(NamedTuple):
@@ -45,11 +47,27 @@ def blend(points: Array, places: Array) -> Blend:
 def in_their_span(points: Array, places: Array) -> tuple[Array, Array, Array]:
     """Both in axes of the line, plane or space that the points span; and the distance from it."""
     centre = points.mean(axis=0)
-    _, sizes, axes = np.linalg.svd(points - centre, full_matrices=False)
-    axes = axes[sizes > 1e-2 * sizes.max(initial=0)]
+    axes = _spanning_axes(points - centre)
     along = (places - centre) @ axes.T
     aside = np.linalg.norm(places - centre - along @ axes, axis=1)
     return (points - centre) @ axes.T, along, aside.round(9)
+
+
+def _spanning_axes(points: Array) -> Array:
+    """Those of centred `points`. A thin one counts only if it is what keeps them apart."""
+    _, sizes, axes = np.linalg.svd(points, full_matrices=False)
+    count, most = (
+        np.count_nonzero(sizes > share * sizes.max(initial=0)) for share in (_THIN, 1e-9)
+    )
+    while count < most and _usual_step(points @ axes[:count].T) < np.std(points @ axes[count]):
+        count += 1
+    return axes[:count]
+
+
+def _usual_step(points: Array) -> float:
+    from scipy.spatial import KDTree
+
+    return float(np.median(np.asarray(KDTree(points).query(points, 2)[0])[:, 1]))
 
 
 def _on_a_line(points: Array, places: Array) -> tuple[Blend, float]:
@@ -65,8 +83,7 @@ def _in_simplices(points: Array, places: Array) -> tuple[Blend, float]:
     from scipy.spatial import Delaunay, KDTree
 
     tree, mesh, axes = KDTree(points), Delaunay(points), points.shape[1]
-    step = float(np.median(np.asarray(tree.query(points, 2)[0])[:, 1]))
-    simplex = mesh.find_simplex(places, tol=_SAME)
+    step, simplex = _usual_step(points), mesh.find_simplex(places, tol=_SAME)
     maps = mesh.transform[simplex]
     weights = np.einsum("pij,pj->pi", maps[:, :axes], places - maps[:, axes])
     weights = np.column_stack([weights, 1 - weights.sum(axis=1)])
