@@ -222,6 +222,12 @@ def distinct_rows(*columns: NDArray[Any]) -> tuple[Indices, Indices]:
     return np.flatnonzero(starts)[first[order]], np.argsort(order)[code][np.cumsum(starts) - 1]
 
 
+def groups_of(number: Indices) -> list[Indices]:
+    """The rows of each number that occurs, in rising order of the numbers."""
+    order = np.argsort(number, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(number[order])) + 1) if len(order) else []
+
+
 def measured_numbers(value: ArrayLike | None, name: str, *, signed: bool = False) -> Array | None:
     """A copy of `value` as floats, among which NaN and masked entries mark what is missing."""
     if value is None:

@@ -22,11 +22,18 @@ def spacing_from_energy(
     energy: ArrayLike, two_theta: ArrayLike, error: ArrayLike | None = None
 ) -> tuple[Array, Array | None]:
     """The spacing and its error in Å, from a photon energy and its error in keV."""
+    d, _ = spacing_from_two_theta(two_theta, photon_wavelength(energy))
+    if error is None:
+        return d, None
+    return d, d * np.asarray(error, dtype=np.float64) / np.asarray(energy, dtype=np.float64)
+
+
+def photon_wavelength(energy: ArrayLike) -> Array:
+    """In Å, from the energy in keV."""
     from scipy.constants import angstrom, c, e, h, kilo
 
     kev = _between(energy, np.inf, "The energy must be positive")
-    d, _ = spacing_from_two_theta(two_theta, h * c / (kev * kilo * e) / angstrom)
-    return d, None if error is None else d * np.asarray(error, dtype=np.float64) / kev
+    return np.asarray(h * c / (kev * kilo * e) / angstrom)
 
 
 def bragg_angle(d: Array, wavelength: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polystrain.arrays import Array
+from polystrain.arrays import Array, unit_vectors
 from polystrain.fitting.measurements import Indices, distinct_rows
 
 #: Directions this near, in radians, are one setting: motors read back some hundredths of a degree.
@@ -23,7 +23,7 @@ def settings_of(peak: Indices, aims: Array) -> Indices:
 
 def mean_directions(setting: Indices, directions: Array) -> Array:
     """That of each setting."""
-    return _unit(np.transpose([np.bincount(setting, part) for part in directions.T]))
+    return unit_vectors(np.transpose([np.bincount(setting, part) for part in directions.T]))
 
 
 class Probes:
@@ -52,7 +52,7 @@ class Probes:
             share = np.vecdot(off, step[setting]) / variance.clip(_STILL**2)[setting]
             self._legs.append((probe[setting], share[:, None]))
             owners.append(moves)
-            probes.append(_unit((centres + step)[moves]))
+            probes.append(unit_vectors((centres + step)[moves]))
         self.peak = peak[np.unique(setting, return_index=True)[1]][np.concatenate(owners)]
         self.directions = np.concatenate(probes)
 
@@ -78,7 +78,3 @@ def _clusters(points: Array, reach: float) -> Indices:
     if long.any():
         cluster[long] = cluster.max() + 1 + _clusters(points[long], reach / 2)
     return cluster
-
-
-def _unit(vectors: Array) -> Array:
-    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))

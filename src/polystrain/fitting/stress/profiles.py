@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from polystrain.arrays import Array
 from polystrain.errors import InputError, warn
-from polystrain.fitting.measurements import Indices, distinct_rows
+from polystrain.fitting.measurements import Indices, distinct_rows, groups_of
 from polystrain.fitting.points import Points, name_parts
-from polystrain.fitting.stress_free.means import groups_of
 
 _DEPTH = re.compile(r"(?i)depth|remov|layer|etch|abtrag|tiefe|profond|profund|глубин|深|깊이")
 _WHAT_IS_LEFT = re.compile(r"(?i)thick|remain|diam|radius|dicke|durchmesser")

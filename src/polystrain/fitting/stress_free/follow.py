@@ -9,10 +9,10 @@ import numpy as np
 from polystrain.arrays import Array
 from polystrain.errors import InputError, choose, warn
 from polystrain.fitting.annex import annex_of
-from polystrain.fitting.measurements import Indices, Mask, Measurements, distinct_rows
+from polystrain.fitting.measurements import Indices, Mask, Measurements, distinct_rows, groups_of
 from polystrain.fitting.stress_free.directions import between_views, same_views, views_of
 from polystrain.fitting.stress_free.interpolation import Blend, blend
-from polystrain.fitting.stress_free.means import cell_means, groups_of, unevenness
+from polystrain.fitting.stress_free.means import cell_means, unevenness
 from polystrain.fitting.stress_free.places import Places, shared_places
 from polystrain.fitting.stress_free.shortfall import in_gaps, shortfall
 
@@ -217,7 +217,7 @@ def _interpolated(
             found = blend(points, wanted)
             noise = np.linalg.norm(found.weights * spreads[own][found.points], axis=1)
             sure = spreads[own] if values.errors is not None else values.judged[first[own]]
-            missed = shortfall(points, means[own], sure, wanted, found)
+            missed = shortfall(points, means[own], sure, found)
             if len(points) == 1:  # it may change as much as any other series does
                 missed = (found.beyond > 0) * max(ranges) * means[own]
             d0[these], error[these] = found.of(means[own]), np.hypot(noise, missed)

@@ -3,15 +3,9 @@
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.fitting.measurements import Indices, distinct_rows
+from polystrain.fitting.measurements import Indices, distinct_rows, groups_of
 
 _BY_CHANCE = 1e-3
-
-
-def groups_of(number: Indices) -> list[Indices]:
-    """The rows of each number that occurs, in rising order of the numbers."""
-    order = np.argsort(number, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(number[order])) + 1) if len(order) else []
 
 
 def cell_means(values: Array, errors: Array | None, cell: Indices) -> tuple[Array, Array]:

@@ -43,11 +43,11 @@ def in_gaps(points: Array, found: Blend) -> Mask:
     return np.asarray(is_wide & found.is_between)
 
 
-def shortfall(points: Array, values: Array, errors: Array, places: Array, found: Blend) -> Array:
+def shortfall(points: Array, values: Array, errors: Array, found: Blend) -> Array:
     """What the interpolation of `values` may miss: a bend between points, or a change past them."""
-    missed = np.zeros(len(places))
+    missed = np.zeros(len(found.points))
     if (between := found.is_between).any():
-        own = in_their_span(points, places)[0]
+        own = in_their_span(points, points)[0]
         missed[between] = _bend(own, values, errors, found.points[between], found.weights[between])
     for place in np.flatnonzero(found.beyond) if len(points) > 1 else ():
         # Outside, the values may change by as much as they do over the same distance inside.

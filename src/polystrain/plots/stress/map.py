@@ -6,7 +6,7 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.fitting.measurements import Mask, distinct_rows
-from polystrain.fitting.points import name_and_unit
+from polystrain.fitting.points import LENGTHS, name_and_unit
 from polystrain.fitting.stress.quantities import Quantity
 from polystrain.io.measurements.header.headings import read_heading
 from polystrain.io.measurements.header.vocabulary import COORDINATES
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LEAST_ERRORS = 8  # on each side of a colour scale about zero
-_IN_MM = {"m": 1e3, "nm": 1e-6, "in": 25.4}  # beside those of tables
 _THINNEST = 40  # a map that is longer than this for its width would be a mere line
 _STRIP = 3  # and one that is longer than this takes a row or a column for itself
 
@@ -83,7 +82,7 @@ def _extent(values: Array) -> float:
 def _aspect(across: str, up: str, ratio: float) -> float | None:
     """The length of a unit of `up` in units of `across`, if they are of one kind."""
     units = [name_and_unit(name)[1] for name in (across, up)]
-    one, other = (_IN_MM.get(unit) or factor(unit, "distance", 0) for unit in units)
+    one, other = (LENGTHS.get(unit) or factor(unit, "distance", 0) for unit in units)
     if one and other:
         return other / one
     if not any(units) and all(read_heading(name).key in COORDINATES for name in (across, up)):

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from polystrain.errors import InputError
-from polystrain.instrument.bragg import spacing_from_energy
+from polystrain.instrument.bragg import photon_wavelength
 from polystrain.io.measurements.nxstress.entry import Center, Columns, by_peak, fits
 from polystrain.io.measurements.nxstress.nexus import Field, Node
 from polystrain.io.measurements.options import Options, listed, option, quantity_named
@@ -95,6 +95,5 @@ def _photon_wavelengths(entry: Node) -> Iterator[Field]:
     """Those that the beam's energy gives, if the source is stated to be one of X-rays."""
     probes = {part.text("probe").lower() for part in _parts(entry) if part.kind == "NXsource"}
     for energy in _of_the_beam(entry, "energy", "energy", "keV") if probes == {"x-ray"} else ():
-        # Bragg's law at 2θ = 60° has the wavelength for its spacing.
         values = np.where(energy.values > 0, energy.values, np.nan)
-        yield Field(np.asarray(spacing_from_energy(values, 60)[0]), "Å", energy.path)
+        yield Field(photon_wavelength(values), "Å", energy.path)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.fitting.measurements import Indices, distinct_rows
+from polystrain.fitting.measurements import Indices, distinct_rows, groups_of
 from polystrain.io.measurements.header.vocabulary import ANGLES
 from polystrain.io.measurements.options import flag, option
 from polystrain.io.measurements.plan.plan import Entry, Plan
@@ -62,7 +62,7 @@ def _sweeps(scan: Indices, direction: Indices) -> Indices:
     visits = direction[order][np.append(True, np.diff(direction[order]) != 0)]
     if np.diff(np.sort(visits)).all():
         return sweeps
-    for rows in np.split(order, np.flatnonzero(np.diff(scan[order])) + 1):
+    for rows in groups_of(scan):
         tilts, starts, seen = direction[rows].tolist(), [0], set[int]()
         for index, tilt in enumerate(tilts):
             if tilt in seen and tilt != tilts[index - 1]:

@@ -10,7 +10,12 @@ import numpy as np
 from polystrain.arrays import Array
 from polystrain.crystal.radiation import wavelength
 from polystrain.fitting.measurements import Mask
-from polystrain.instrument.bragg import bragg_angle, spacing_from_energy, spacing_from_two_theta
+from polystrain.instrument.bragg import (
+    bragg_angle,
+    photon_wavelength,
+    spacing_from_energy,
+    spacing_from_two_theta,
+)
 from polystrain.io.measurements.header.vocabulary import MEASURED, OTHERS, STRESS_FREE, TILTS
 from polystrain.io.measurements.layout.grid import Column, Grid, named
 from polystrain.io.measurements.layout.unnamed import NEAR, middle
@@ -210,8 +215,7 @@ def _possible(plan: Plan, role: str) -> Array:
 def _wavelengths(plan: Plan) -> Array:
     if plan.get("wavelength"):
         return _possible(plan, "wavelength")
-    # Bragg's law at 2θ = 60° has the wavelength for its spacing.
-    return spacing_from_energy(_possible(plan, "energy"), 60)[0]
+    return photon_wavelength(_possible(plan, "energy"))
 
 
 def thetas_of(plan: Plan) -> Array | None:
