@@ -63,3 +63,12 @@ def test_measured_constants_can_be_fitted_in_their_turn(cli, examples):
 )
 def test_bad_input(cli, examples, options, message):
     assert message in cli.error("fit", examples / "tension.csv", START, options)
+
+
+def test_the_measured_constants_of_a_film_are_called_effective(cli, examples):
+    film, bulk = (
+        cli.ok("fit", examples / "tension.csv", START, f"--model {model}").out
+        for model in ("vook-witt", "self-consistent")
+    )
+    assert "effective values" in film
+    assert "effective values" not in bulk

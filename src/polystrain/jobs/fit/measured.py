@@ -17,7 +17,7 @@ from polystrain.fitting.measurements import Mask
 from polystrain.fitting.response import Response
 from polystrain.jobs.columns import DEC_COLUMNS
 from polystrain.polycrystal.naming import phase_name
-from polystrain.polycrystal.sample import Solution, phase_index
+from polystrain.polycrystal.sample import Solution, acts_isotropic, phase_index
 from polystrain.report.tables import Column, Table
 
 
@@ -95,10 +95,10 @@ def _notes(data: LoadedStrains, measured: PeakConstants, solution: Solution) -> 
     def listed(peaks: Mask) -> str:
         return "all reflections" if peaks.all() and len(peaks) > 1 else ", ".join(names[peaks])
 
-    if not solution.sample.is_isotropic:
+    if not acts_isotropic(solution):
         yield (
-            "With texture or shaped grains these are effective values, which hold for these "
-            "directions and loads alone. A model's come from the same fit to its strains."
+            "With texture or shaped grains, or in a film, these are effective values, which hold "
+            "for these directions and loads alone. A model's come from the same fit to its strains."
         )
     lacking: dict[str, list[str]] = {}
     for key, values in measured.values.items():

@@ -12,6 +12,7 @@ from polystrain.plots.constants_fit.by_reflection import Comparison, draw_compar
 from polystrain.plots.constants_fit.layout import layout_of
 from polystrain.plots.constants_fit.strains import draw_strains, grid_shape
 from polystrain.plots.drawing.canvas import Canvas, Place, grid_canvas
+from polystrain.polycrystal.sample import acts_isotropic
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +56,7 @@ def _strain_figure(
         draw_comparisons(grid, found, names)
         entries = grid[0].get_legend_handles_labels()
         parts[1].legend(*entries, loc="outside lower center", ncols=len(fits) + 1, frameon=False)
-        if not fits[model].solution.sample.is_isotropic:
+        if not acts_isotropic(fits[model].solution):
             parts[1].suptitle("Effective values, for these directions and loads", size="medium")
     return canvas.whole
 
