@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from polystrain.errors import choose
 from polystrain.report.tables import Table
@@ -36,6 +36,33 @@ class Page:
     appendix: Sequence[str] = ()
 
 
+class Headline(NamedTuple):
+    """One number that a reader looks for first, as its table prints it. `error` may be empty."""
+
+    label: str
+    value: str
+    error: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class CloseUp:
+    """What lies behind one spot of a figure.
+
+    Attributes
+    ----------
+    facts
+        Pairs of a name and a value with its unit.
+    leave_out
+        The value of --leave-out that names it, if it is one measured row.
+    """
+
+    title: str
+    facts: Sequence[tuple[str, str]] = ()
+    figure: Draw | None = None
+    leave_out: str | None = None
+
+
 @dataclass(frozen=True)
 class Report:
     """The result of a job. Its warnings and its input files are `provenance_of` it.
@@ -56,6 +83,10 @@ class Report:
         What makes each of the long tables that only their key calls up.
     files
         By suffix, what writes the result itself for another program or a later run.
+    headlines
+        The few numbers of the tables that a front may set large.
+    close_up
+        Makes the close-up of a spot of a figure, from its kind and its index.
     """
 
     tables: Sequence[Table]
@@ -66,6 +97,8 @@ class Report:
     page: Page = Page()
     on_request: Mapping[str, Callable[[], Table]] = field(default_factory=dict)
     files: Mapping[str, Callable[[Path], None]] = field(default_factory=dict)
+    headlines: Sequence[Headline] = ()
+    close_up: Callable[[str, int], CloseUp] | None = None
 
     @property
     def keys(self) -> list[str]:
