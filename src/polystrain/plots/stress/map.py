@@ -12,6 +12,7 @@ from polystrain.io.measurements.header.headings import read_heading
 from polystrain.io.measurements.header.vocabulary import COORDINATES
 from polystrain.io.tables.units import factor
 from polystrain.plots.drawing.canvas import Canvas, Place
+from polystrain.plots.drawing.spots import POINT, mark_spots
 from polystrain.plots.drawing.style import DIVERGING, SEQUENTIAL, literal
 
 if TYPE_CHECKING:
@@ -31,7 +32,8 @@ def map_figure(
     across, up = (name for name in coordinates if name in finest)
     chosen, remarks = _chosen(coordinates, finest)
     x, y = coordinates[across][chosen], coordinates[up][chosen]
-    if hidden := len(x) - len(distinct_rows(x, y)[0]):
+    on_top = len(x) - 1 - distinct_rows(x[::-1], y[::-1])[0][::-1]
+    if hidden := len(x) - len(on_top):
         remarks.append(f"Hidden by later points at the same place: {hidden} of {len(x)}")
     aspect = _aspect(across, up, _extent(y) / _extent(x))
     if aspect and not 1 / _THINNEST <= aspect * _extent(y) / _extent(x) <= _THINNEST:
@@ -44,6 +46,7 @@ def map_figure(
         errors = stress.error[chosen]
         noise = float(np.nanmedian(errors)) if (errors > 0).any() else 0.0
         _paint(axes, x, y, stress.value[chosen], noise, 8 if shape < 1 / _STRIP else 20)
+        mark_spots(axes, x[on_top], y[on_top], POINT, np.flatnonzero(chosen)[on_top])
         gap = "\n" if shape > 1.5 else " "
         typical = f",{gap}median error {noise:.1f} MPa" if noise > 0 else ""
         axes.set_title(f"{stress.label}{typical}", fontsize="medium")

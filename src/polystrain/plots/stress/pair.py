@@ -7,6 +7,7 @@ import numpy as np
 from polystrain.arrays import Array
 from polystrain.fitting.measurements import Mask, Peak, measured_name
 from polystrain.fitting.strain_table import MICRO
+from polystrain.plots.drawing.spots import ROW, mark_spots
 from polystrain.plots.drawing.style import COLOURS, MICROSTRAIN, literal, series
 from polystrain.plots.stress.panels.rows import Panel, Rows, Trace
 from polystrain.plots.stress.panels.tilts import SIN2PSI
@@ -146,6 +147,7 @@ def _flags(top: "Axes", bottom: "Axes", rows: Rows, panel: Panel, scale: _Scale)
     values = (top, scale.of(rows.strain[own]), scale.unit), (bottom, rows.residuals[own], 1.0)
     for axes, y, unit in values:
         low, high = axes.set_ylim(*_limits(axes, y, error, unit))
+        mark_spots(axes, x, y, ROW, rows.index[own])
         flags = (outlier, is_outlier, "x"), ("off the scale", (y < low) | (y > high), "d")
         for label, chosen, marker in flags:
             if chosen.any():

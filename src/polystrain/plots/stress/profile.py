@@ -13,6 +13,7 @@ from polystrain.fitting.stress.quantities import Quantity
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.fitting.stress.widths import widths
 from polystrain.plots.drawing.canvas import Canvas, Place
+from polystrain.plots.drawing.spots import POINT, mark_spots
 from polystrain.plots.drawing.style import literal, series
 
 if TYPE_CHECKING:
@@ -63,6 +64,10 @@ def profile_figure(
             aside = 0 if coordinates else 0.08 * (number - (len(drawn) - 1) / 2)
             y, dy, rows = *panel.curves[name], lines[line]
             _draw(axes, x[rows] + aside, y[rows], dy[rows], look, joined=bool(coordinates))
+            mark_spots(axes, x[rows] + aside, y[rows], POINT, rows)
+        # A point that has no value is still reached, at the foot of the panel.
+        blank = np.flatnonzero(np.isnan([y for y, _ in panel.curves.values()]).all(axis=0))
+        mark_spots(axes, x[blank], np.full(len(blank), -np.inf), POINT, blank)
         if panel.ylabel.endswith("(MPa)"):
             axes.axhline(0, color="0.6", linewidth=0.8, zorder=0)
         axes.ticklabel_format(axis="y", useOffset=False)

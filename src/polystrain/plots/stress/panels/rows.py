@@ -37,6 +37,12 @@ class Rows:
         return np.asarray(np.broadcast_to(own, shown.shape + own.shape[1:])[shown])
 
     @cached_property
+    def index(self) -> Indices:
+        """Each row's place among the measurements, counted flat."""
+        data = self.evaluation.data
+        return self.of(self.evaluation.points.table(np.arange(len(data)).reshape(data.shape)))
+
+    @cached_property
     def peak(self) -> Indices:
         """Each row's index into the peaks."""
         return self.of(self.evaluation.peak)
