@@ -1,7 +1,7 @@
 """What a reader knows of each row beyond the public fields of `Measurements`."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,16 @@ _KEY = "_annex"
 
 #: What the note begins with that holds the account of a geometry.
 GEOMETRY_NOTE = "Geometry "
+
+
+class Part(NamedTuple):
+    """The name of a value within its line, or of a peak within its scan.
+
+    `short` is as much of the `full` name as tells it from the others, and may be empty.
+    """
+
+    full: str
+    short: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +56,10 @@ class Annex:
         that was tilted; and whether they only tell how d0 changes with the direction.
     load_is_engineering
         Whether the heading of the loads calls them engineering stresses or true ones, if it does.
+    parts, part
+        The values that a line may hold, or the peaks of the `PeakFit`; and each row's index there.
+    left_out, left_out_names
+        The rows that the user leaves out of a stress fit, and the names that were given for them.
     raw
         Where the rows come from raw scans: the `Raw` of `fitting.peaks`, which builds on this.
     """
@@ -70,6 +84,10 @@ class Annex:
     d0_is_powder: bool = False
     d0_is_relative: bool = False
     load_is_engineering: bool | None = None
+    parts: tuple[Part, ...] = ()
+    part: Indices | None = None
+    left_out: Mask | None = None
+    left_out_names: tuple[str, ...] = ()
     raw: object = None
 
     def of_rows(self, rows: Mask | Indices) -> Self:
@@ -95,6 +113,12 @@ def with_annex(data: Measurements, annex: Annex) -> Measurements:
 def is_from_scans(data: Measurements) -> bool:
     """Whether its rows are peaks that were fitted here, so that its `lines` count scans."""
     return getattr(annex_of(data).raw, "peaks", None) is not None
+
+
+def kept_rows(data: Measurements) -> Mask:
+    """Those that the user has not left out; one value for all, if that is none."""
+    left_out = annex_of(data).left_out
+    return np.ones(1, dtype=bool) if left_out is None else ~left_out
 
 
 def aims(data: Measurements) -> NDArray[np.float64]:

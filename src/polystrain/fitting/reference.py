@@ -10,7 +10,7 @@ from polystrain.arrays import Array, common_shape
 from polystrain.crystal.crystal import known_cell
 from polystrain.crystal.lattice import Lattice
 from polystrain.errors import InputError, choose, warn
-from polystrain.fitting.annex import annex_of
+from polystrain.fitting.annex import annex_of, kept_rows
 from polystrain.fitting.measurements import Indices, Measurements, Peak, measured_numbers
 from polystrain.fitting.response import Response, by_peak
 from polystrain.fitting.selection import some_rows
@@ -178,7 +178,7 @@ def _from_scaled_cell(data: Measurements, response: Response) -> Reference:
         raise InputError("A cell can be fitted only to spacings in Å, each with its reflection.")
     d0 = _cell_spacings(data, response)
     if not response.solution:
-        low, high = np.nanquantile(data.d / d0, [0.05, 0.95])
+        low, high = np.nanquantile(np.where(kept_rows(data), data.d / d0, np.nan), [0.05, 0.95])
         if high / low - 1 > _CUBIC or len({peak.phase for peak in data.peaks}) > 1:
             raise InputError(
                 "Without a --material, a cell can be fitted only for one cubic phase, and these "

@@ -67,7 +67,7 @@ class _Page:
 
     def table(self, table: Table, remedy: Remedy) -> list[str]:
         head = 2 if any(column.unit for column in table.columns) else 1
-        columns = [self._padded(column, head) for column in _legible(table.columns)]
+        columns = [self._padded(column, head) for column in legible(table.columns)]
         lines = self.paragraph(table.title)
         for number, part in enumerate(
             _parts([_width(c[0]) for c in columns], table.index, self.width)
@@ -89,7 +89,7 @@ class _Page:
         return [c + s if is_text else s + c for c, s in zip(cells, spaces, strict=True)]
 
 
-def _legible(columns: Sequence[Column]) -> list[Column]:
+def legible(columns: Sequence[Column]) -> list[Column]:
     """The columns, with more decimals for strains or stresses if all of them are small."""
     formats = {}
     for unit, scale in ((STRAIN, 1e6), ("MPa", 1)):

@@ -1,5 +1,6 @@
 """The peaks that were fitted, as measurements of spacings along directions."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,10 +8,12 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.errors import InputError
-from polystrain.fitting.annex import GEOMETRY_NOTE, Annex, with_annex
-from polystrain.fitting.measurements import Indices, Measurements, Peak
+from polystrain.fitting.annex import GEOMETRY_NOTE, Annex, Part, with_annex
+from polystrain.fitting.measurements import Indices, Measurements
+from polystrain.fitting.peaks.naming.sought import Sought
 from polystrain.fitting.peaks.profile.verdict import Flag
 from polystrain.fitting.peaks.work import Work
+from polystrain.fitting.row_names import part_named
 from polystrain.fitting.scans import Scans, setup_of
 from polystrain.instrument.bragg import spacing_from_energy, spacing_from_two_theta
 from polystrain.instrument.setup import Bearings, tilt_range
@@ -50,9 +53,9 @@ def tilts_of(scans: Scans, scan: Indices, vectors: Array) -> tuple[Array, Array]
     )
 
 
-def measurements_of(work: Work, peaks: Sequence[Peak], notes: Sequence[str]) -> Measurements:
+def measurements_of(work: Work, wanted: Sequence[Sought], notes: Sequence[str]) -> Measurements:
     """One row for each peak of each scan that is not flagged."""
-    scans, verdict = work.scans, work.verdict
+    scans, verdict, peaks = work.scans, work.verdict, [each.peak for each in wanted]
     scan, peak = np.nonzero(verdict.flag == Flag.GOOD)
     position, error = verdict.position[scan, peak], verdict.error[scan, peak]
     two_theta = two_thetas(work, scan, peak)
@@ -88,6 +91,8 @@ def measurements_of(work: Work, peaks: Sequence[Peak], notes: Sequence[str]) -> 
         turns=bearings.turns,
         width=verdict.width[scan, peak],
         width_name=f"FWHM ({'deg' if scans.energy is None else 'keV'})",
+        parts=_parts(work, wanted),
+        part=peak,
     )
     if setup:
         accounts = (n.removeprefix(GEOMETRY_NOTE) for n in notes if n.startswith(GEOMETRY_NOTE))
@@ -100,3 +105,20 @@ def measurements_of(work: Work, peaks: Sequence[Peak], notes: Sequence[str]) -> 
             ring_azimuth=bearings.sweep if "eta" in setup.angles else None,
         )
     return with_annex(data, annex)
+
+
+def _parts(work: Work, wanted: Sequence[Sought]) -> tuple[Part, ...]:
+    """Each peak by its phase and reflection, or else by its place.
+
+    The scan's number is enough only if it shows no other peak that the user might choose next.
+    """
+    are_several = wanted[1:] or any(kept.part.window.family.bumps[1:] for kept in work.kept)
+    parts = []
+    for each in wanted:
+        if each.peak.hkl is None:
+            words: list[object] = re.findall(r"\d[\d.]*", each.name)[:1]
+        else:
+            label = each.name.rpartition(" ")[2]
+            words = [label] if each.peak.phase is None else [each.peak.phase, label]
+        parts.append(part_named(*words, needed=len(words) if are_several else 0))
+    return tuple(parts)

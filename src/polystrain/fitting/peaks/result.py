@@ -98,7 +98,7 @@ class PeakFit:
             source = self.scans.source
             causes = " ".join(omissions(work, wanted))
             raise InputError(f"{source}{source and ': '}No peak can be used. {causes}")
-        data = measurements_of(work, self.peaks, self.scans.notes)
+        data = measurements_of(work, wanted, self.scans.notes)
         raw = Raw(self, None, partial(_measured_by, again))
         return remember(with_annex(data, replace(annex_of(data), raw=raw)), provenance_of(self))
 

@@ -3,9 +3,15 @@
 from dataclasses import replace
 from functools import partial
 
-from polystrain.fitting.peaks.result import Raw
-from polystrain.jobs.peaks.report import peak_figures, peaks_table, scan_notes
-from polystrain.report.report import Report
+import numpy as np
+
+from polystrain.fitting.annex import annex_of
+from polystrain.fitting.measurements import Measurements
+from polystrain.fitting.peaks.result import Raw, raw_of
+from polystrain.jobs.in_words import in_words
+from polystrain.jobs.peaks.report import fitted_columns, peak_figures, peaks_table, scan_notes
+from polystrain.plots.one_peak import one_peak_figure
+from polystrain.report.report import CloseUp, Report
 
 
 def with_scans(report: Report, raw: Raw) -> Report:
@@ -27,3 +33,19 @@ def with_scans(report: Report, raw: Raw) -> Report:
     appendix = [*report.page.appendix, *(["peaks"] if raw.peaks else [])]
     page = replace(report.page, figures=figures, appendix=appendix)
     return replace(report, facts=facts, page=page, on_request=tables)
+
+
+def peak_close_up(data: Measurements, row: int) -> CloseUp:
+    """The fit of the peak that a row of `data` comes from."""
+    raw, part = raw_of(data), annex_of(data).part
+    assert raw and raw.peaks and part is not None
+    fit, scan, peak = raw.peaks, int(np.asarray(data.lines)[row]) - 1, int(part[row])
+    position, error, *others = fitted_columns(fit, np.array([scan]), np.array([peak]))
+    by_key = {column.key: column for column in others}
+    facts = [
+        (position.heading, in_words(position, error)),
+        (by_key["width"].heading, in_words(by_key["width"])),
+        ("reduced χ² of the peak", in_words(by_key["reduced_chi_square"])),
+    ]
+    facts += [("name", name)] if (name := str(fit.scans.names[scan])) != str(scan + 1) else []
+    return CloseUp(f"Scan {scan + 1}", facts, partial(one_peak_figure, fit, scan, peak))

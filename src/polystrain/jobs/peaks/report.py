@@ -74,6 +74,13 @@ def peaks_table(fit: PeakFit) -> Table:
     phi, psi = tilts_of(scans, scan, vectors)
     lead = [*_naming(fit, scan, peak), Column("phi", phi, "deg", ".1f", "φ")]
     lead.append(Column("psi", psi, "deg", ".2f", "ψ"))
+    columns = [*lead, *fitted_columns(fit, scan, peak)]
+    return keyed_table("peaks", "Peaks", columns, index=len(lead))
+
+
+def fitted_columns(fit: PeakFit, scan: Indices, peak: Indices) -> list[Column]:
+    """What the fit found for some peaks. Their position and its error come first."""
+    scans = fit.scans
     key, label, unit = ("two_theta", "2θ", "deg") if fit.energy is None else ("energy", "E", "keV")
     position = (fit.two_theta if fit.energy is None else fit.energy)[scan, peak]
     beam = (
@@ -87,8 +94,7 @@ def peaks_table(fit: PeakFit) -> Table:
         else []
     )
     form = f".{_decimals(fit)}f"
-    columns = [
-        *lead,
+    return [
         Column(key, position, unit, form, label),
         Column(f"{key}_error", fit.error[scan, peak], unit, form, "±"),
         *beam,
@@ -97,7 +103,6 @@ def peaks_table(fit: PeakFit) -> Table:
         Column("reduced_chi_square", fit.reduced_chi_square[scan, peak], "", ".2f", "reduced χ²"),
         Column("flag", fit.flag[scan, peak]),
     ]
-    return keyed_table("peaks", "Peaks", columns, index=len(lead))
 
 
 def _decimals(fit: PeakFit) -> int:

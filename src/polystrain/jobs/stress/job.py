@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from polystrain.errors import InputError
 from polystrain.fitting.response import Elasticity
+from polystrain.fitting.row_names import leaving_out, split_names
 from polystrain.fitting.stress.fit import fit_stress
 from polystrain.fitting.stress.removal import parse_removal
 from polystrain.fitting.stress.state import STATES
@@ -90,6 +91,10 @@ def _fractions(text: str, flag: str) -> dict[str, float]:
     return {name: share or 0.0 for name, share in shares.items()}
 
 
+def _row_names(texts: Sequence[str], _flag: str) -> list[str]:
+    return split_names(texts)
+
+
 def _removal(text: str, _flag: str) -> str:
     parse_removal(text)
     return text
@@ -127,6 +132,16 @@ class Assumptions:
         assumed("STRAIN", "Added to every row's error in quadrature (1e-4)."),
     ] = 0.0
     drop_outliers: Annotated[bool, assumed(None, "Leave out the rows flagged as outliers.")] = False
+    leave_out: Annotated[
+        Sequence[str] | None,
+        assumed(
+            "ROWS",
+            "Rows to leave out, by their lines or scans (12,15-17); of a line, the value in one "
+            "column (12:3); of a scan, one peak (7:211). The report lists them. May be repeated.",
+            _row_names,
+            repeats=True,
+        ),
+    ] = None
     by_phase: Annotated[
         bool, assumed(None, "Fit a stress for each phase; the macrostress is then their mean.")
     ] = False
@@ -209,6 +224,7 @@ def run(request: Request) -> Report:
     """Stress with errors, from raw scans, peak positions or lattice strains."""
     (sample, elasticity), known = _elasticity(request), request.assumptions
     data = request.data.chosen(request.file, sample, request.hkl, request.phase)
+    data = leaving_out(data, known.leave_out or ())
     prior = request.plasticity.deformation(sample)
     fit = fit_stress(
         data,

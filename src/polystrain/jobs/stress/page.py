@@ -9,7 +9,7 @@ from polystrain.fitting.stress.removal import Corrected
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.jobs.facts import LINEAR_ELASTIC, page_title
 from polystrain.jobs.stress.prior import prior_assumptions
-from polystrain.jobs.stress.tables import point_columns
+from polystrain.jobs.stress.tables import point_in_words
 from polystrain.plots.stress.directions import directions_figure
 from polystrain.plots.stress.fit import stress_figure
 from polystrain.plots.stress.scan import scan_figure
@@ -51,7 +51,6 @@ def _figures(fit: StressFit, corrected: Corrected | None) -> list[tuple[str, Dra
     count = min(len(scanned), _MAX_SCANS)
     spread = ((np.arange(count) + 0.5) * len(scanned) / max(count, 1)).astype(int)
     for point in scanned[spread]:
-        columns = point_columns(evaluation, np.array([point]))
-        where = ", ".join(f"{c.heading} {c.cells()[0]} {c.unit}".strip() for c in columns)
+        where = point_in_words(evaluation, int(point))
         figures.append((f"{scan}, at {where}.", partial(scan_figure, fit, int(point))))
     return figures + sketch

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.fitting.annex import annex_of
+from polystrain.fitting.annex import annex_of, kept_rows
 from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.meaning import meaning
 from polystrain.fitting.stress.quantities import (
@@ -24,7 +24,9 @@ from polystrain.fitting.stress.result import StressFit, evaluation_of, size_in_w
 from polystrain.jobs.facts import describe_sample, model_notes, reading_notes
 from polystrain.jobs.sources import with_sources
 from polystrain.jobs.stress import checks, extras, prior, tables
+from polystrain.jobs.stress.close_ups import CloseUps, headlines
 from polystrain.jobs.stress.page import stress_page
+from polystrain.jobs.stress.rows import left_out_tables, outliers_table, residuals_table
 from polystrain.plots.stress.whole import whole_figure
 from polystrain.polycrystal.sample import Solution
 from polystrain.report.report import Report
@@ -46,12 +48,13 @@ def stress_report(
     evaluation = evaluation_of(fit)
     main = replace(tables.stress_table(fit), notes=_notes(fit))
     sin2psi, d0 = tables.sin2psi_table(fit), tables.d0_table(fit)
-    outliers, constants = tables.rows_table(fit, only_outliers=True), tables.constants_table(fit)
+    outliers, constants = outliers_table(fit), tables.constants_table(fit)
+    left_out = left_out_tables(fit)
     compared = tables.compared_tables(fit.by_model(), "model") if models else []
     if methods:  # they differ in their noise, which the spread then holds
         compared += tables.compared_tables(checks.by_method(fit), "method", with_errors=True)
     powder = checks.powder_tables(fit)
-    rows = [tables.rows_table(fit)] if residuals else []
+    rows = [residuals_table(fit)] if residuals else []
     before = None if removal is None else corrected(fit, parse_removal(removal))
     if before:
         main = replace(main, title=f"{main.title} as measured, on each new surface")
@@ -65,7 +68,7 @@ def stress_report(
     is_d0_known = np.isfinite(fit.d0).any()
     shown_phases = [_shortened(table) for table in extras.shown_phase_tables(fit, phases)]
     priors = prior.prior_tables(fit)
-    beside = [*(prior.labelled(table, fit) for table in priors), *powder]
+    beside = [*left_out, *(prior.labelled(table, fit) for table in priors), *powder]
     beside += [*(cell if is_d0_known else []), *widths, sin2psi]
     refined = evaluation.table.group is not None and not evaluation.points.shape
     if (refined or evaluation.reference.fitted) and is_d0_known and not cell:
@@ -84,7 +87,7 @@ def stress_report(
         *([answer, *shown_phases] if has_mean else [*shown_phases, answer]),
     ]
     shown += [_shortened(table) for table in beside if len(table)]
-    others = [*cell, *widths, sin2psi, d0, *powder, *compared, outliers, constants]
+    others = [*cell, *widths, sin2psi, d0, *powder, *compared, *left_out, outliers, constants]
     account = annex_of(evaluation.data).account
     report = Report(
         [*first, *priors, *others, *rows],
@@ -103,7 +106,9 @@ def stress_report(
         shown=[*shown, *rows],
         figure=partial(whole_figure, fit, corrected=before),
         page=stress_page(fit, before, residuals=residuals),
-        on_request={"residuals": partial(tables.rows_table, fit)},
+        on_request={"residuals": partial(residuals_table, fit)},
+        headlines=() if evaluation.points.shape else headlines(fit, answer),
+        close_up=CloseUps(fit, before),
     )
     solution = evaluation.response.solution
     return with_sources(report, evaluation.data, solution.sample if solution else None)
@@ -120,8 +125,10 @@ def _describe_data(evaluation: Evaluation) -> list[str]:
     data, count = evaluation.data, evaluation.points.count
     used = np.count_nonzero(evaluation.table.weights)
     dropped = 0 if evaluation.dropped is None else int(evaluation.dropped.sum())
-    unusable = len(data) - used - dropped
+    by_hand = np.count_nonzero(~kept_rows(data))
+    unusable = len(data) - used - by_hand - dropped
     parts = [f"{used} of {len(data)} rows used" + (f", at {count} points" if count > 1 else "")]
+    parts += [f"{by_hand} left out by hand"] if by_hand else []
     parts += [f"{dropped} left out as outliers"] if dropped else []
     parts += [f"{unusable} without a usable value, error, d0 or stress factor"] if unusable else []
     return [f"{data.source}{data.source and ': '}{'; '.join(parts)}", *reading_notes(data)]
@@ -180,7 +187,7 @@ def _notes(fit: StressFit) -> list[str]:
     phases = evaluation.phases
     if unseen := [name for name in phases.names if name not in fit.phases and len(phases) > 1]:
         notes.append(f"The macrostress needs every phase, and no row is of {', '.join(unseen)}.")
-    along_axes = np.abs(evaluation.directions).max(axis=-1).min() > _ALONG_AN_AXIS
+    along_axes = np.abs(evaluation.kept_directions).max(axis=-1).min() > _ALONG_AN_AXIS
     if along_axes and unknown[:, 3:].any():
         notes.append("If x, y and z are known to be principal axes, give --fix 23=0,13=0,12=0.")
     if evaluation.reference.fitted and np.isnan(fit.d0).all():

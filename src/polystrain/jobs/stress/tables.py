@@ -8,19 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polystrain.arrays import Array
-from polystrain.fitting.annex import annex_of, is_from_scans
-from polystrain.fitting.measurements import Peak, measured_name
+from polystrain.fitting.measurements import Peak
 from polystrain.fitting.points import name_and_unit
-from polystrain.fitting.strain_table import MICRO
 from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.meaning import meaning
 from polystrain.fitting.stress.quantities import COMPONENTS, Quantity, quantities
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.jobs.columns import dec_columns
 from polystrain.mechanics.models import FILM_MODELS
-from polystrain.report.tables import STRAIN, Column, Table, keyed_table
+from polystrain.report.tables import Column, Table, keyed_table
 from polystrain.tensors import mandel
-from polystrain.tensors.directions import angles
 
 UNDETERMINED = "undetermined"
 
@@ -51,6 +48,12 @@ def point_columns(evaluation: Evaluation, at: NDArray[np.intp] | None = None) ->
         key, unit = name_and_unit(name)
         columns.append(Column(key, values.reshape(-1)[at], unit, label=key))
     return columns or ([Column("point", at)] if points.shape else [])
+
+
+def point_in_words(evaluation: Evaluation, point: int) -> str:
+    """Its name and its coordinates, with their units."""
+    columns = point_columns(evaluation, np.array([point]))
+    return ", ".join(f"{c.heading} {c.cells()[0]} {c.unit}".strip() for c in columns)
 
 
 def stress_table(fit: StressFit) -> Table:
@@ -177,63 +180,6 @@ def compared_tables(
         keyed_table(f"{way}s", f"Stress by {way}", columns, index=len(lead)),
         keyed_table(f"{way}_spread", title, [*points, *spreads], [note], len(points)),
     ]
-
-
-def rows_table(fit: StressFit, *, only_outliers: bool = False) -> Table:
-    """The measured rows with their residuals, or just the outliers among them."""
-    evaluation = evaluation_of(fit)
-    data, points = evaluation.data, evaluation.points
-    wanted = fit.outliers if only_outliers else np.ones(data.shape, dtype=bool)
-
-    def pick(values: Any) -> NDArray[Any]:
-        return np.broadcast_to(values, data.shape)[wanted]
-
-    phi, psi = angles(np.broadcast_to(data.directions, (*data.shape, 3))[wanted])
-    # A tilt at an azimuth past 180 degrees is shown as the sin²ψ method counts it.
-    turns, phi = np.divmod(phi.round(9), 180)
-    psi = np.where(turns == 1, -psi, psi).round(9)
-    phi[psi == 0] = np.nan
-    measured = data.strain if data.d is None else data.d
-    unit, form = (STRAIN, ".1f") if data.d is None else (data.unit, ".6f")
-    number = np.flatnonzero(wanted) + 1 if data.lines is None else pick(data.lines)
-    error = np.nan if data.error is None else data.error
-    annex = annex_of(data)
-    others = [
-        Column(key, pick(values), own_unit, ".6g", label)
-        for key, values, own_unit, label in (
-            ("ring_azimuth", annex.ring_azimuth, "deg", None),
-            ("width", annex.width, *name_and_unit(annex.width_name)[::-1]),
-        )
-        if values is not None
-    ]
-    if data.d is not None and not only_outliers:
-        strain = pick(points.by_row(evaluation.strain * MICRO))
-        others[:0] = [
-            Column("d0", pick(measured) / (1 + strain), unit, form),
-            Column("strain", strain, STRAIN, ".1f"),
-        ]
-    if evaluation.pattern is not None and not only_outliers:
-        left = points.by_row(evaluation.size()[0][:, None] * evaluation.pattern * MICRO)
-        others.append(Column("prior_strain", pick(left), STRAIN, ".1f"))
-    columns = [
-        Column("line", number, label="scan" if is_from_scans(data) else None),
-        *point_columns(evaluation, pick(points.by_row(np.arange(points.count)[:, None]))),
-        *peak_columns(evaluation, pick(data.peak)),
-        Column("phi", phi, "deg", ".1f", "φ"),
-        Column("psi", psi, "deg", ".1f", "ψ"),
-        Column("measured", pick(measured), unit, form, measured_name(data)),
-        Column("error", pick(error), unit, form, "±"),
-        Column("residual", pick(fit.residuals), STRAIN, ".1f"),
-        *others,
-        Column("used", pick(fit.used)),
-    ]
-    if only_outliers:
-        kept = evaluation.dropped is None and wanted.any()
-        notes = ["They are still in the fit; --drop-outliers leaves them out."] if kept else []
-        return keyed_table("outliers", "Outliers", columns, notes)
-    return keyed_table(
-        "residuals", "Measurements", [*columns, Column("outlier", pick(fit.outliers))]
-    )
 
 
 def peak_columns(evaluation: Evaluation, at: NDArray[np.intp]) -> list[Column]:

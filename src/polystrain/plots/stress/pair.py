@@ -21,6 +21,9 @@ _VAGUE = 30
 _FEW, _MANY, _CROWD = 30, 100, 400
 _MEASURED, _FIT, _NEGATIVE = "measured", "tensor fit", "ψ < 0"
 _OPEN = {"markerfacecolor": "white"}
+_FLAG: dict[str, Any] = {"color": "black", "fillstyle": "none", "markersize": 9}
+# Beneath the other rows, since the one at the opposite tilt is often at the same place.
+_LEFT_OUT: dict[str, Any] = {"color": "0.7", "mec": "0.35", "mew": 0.6, "ms": 10, "zorder": 2.5}
 
 
 class _Scale(NamedTuple):
@@ -46,7 +49,8 @@ def draw_pair(
     for trace in panel.traces:
         for label, chosen, look in _groups(rows, trace, is_marked=is_marked):
             look = look | {"markersize": size, "rasterized": is_crowded}
-            x, own = trace.x[chosen], trace.rows[chosen]
+            kept = chosen & ~rows.is_left_out[trace.rows]
+            x, own = trace.x[kept], trace.rows[kept]
             error = None if is_crowded else rows.error[own]
             _dots(top, x, scale.of(rows.strain[own]), error, scale.unit, look)
             _dots(bottom, x, rows.residuals[own], error, 1, look)
@@ -113,11 +117,14 @@ def _fitted(
 ) -> dict[str, Any]:
     """The tensor fit: a curve where the rows lie on one, and else a dash at each row."""
     values, look = scale.of((rows.strain - rows.residuals)[trace.rows]), dict[str, Any]()
-    if trace.path is not None:
+    # Where rows were left out, the others may leave the curve through them open.
+    if trace.path is not None and np.isfinite(values).all():
         curve = scale.of(rows.fitted_along(trace.peak, trace.path.directions))
         top.plot(trace.path.x, curve, color=colour, linewidth=1.1, zorder=4 if is_crowded else 2)
         if np.isfinite(curve).all():
             return {_FIT: _key({"color": "black", "linestyle": "-", "linewidth": 1.1})}
+    if np.isnan(values).all():
+        return {}
     look = {"color": "black", "marker": "_", "linestyle": "none", "rasterized": is_crowded}
     size, layer = (1, 4) if is_crowded else (13, 2)
     top.plot(trace.x, values, label=_FIT, markersize=size, zorder=layer, **look)
@@ -139,7 +146,7 @@ def _classical(top: "Axes", rows: Rows, trace: Trace, scale: _Scale) -> dict[str
 
 
 def _flags(top: "Axes", bottom: "Axes", rows: Rows, panel: Panel, scale: _Scale) -> dict[str, Any]:
-    """Set the scales. Mark the outliers and, at the edge, the rows that lie beyond it."""
+    """Set the scales. Mark what is amiss or left out and, at the edge, the rows beyond them."""
     own = np.concatenate([trace.rows for trace in panel.traces])
     x, error = np.concatenate([trace.x for trace in panel.traces]), rows.error[own]
     is_outlier, keys = rows.of(rows.evaluation.outliers)[own], {}
@@ -148,10 +155,12 @@ def _flags(top: "Axes", bottom: "Axes", rows: Rows, panel: Panel, scale: _Scale)
     for axes, y, unit in values:
         low, high = axes.set_ylim(*_limits(axes, y, error, unit))
         mark_spots(axes, x, y, ROW, rows.index[own])
-        flags = (outlier, is_outlier, "x"), ("off the scale", (y < low) | (y > high), "d")
-        for label, chosen, marker in flags:
+        for label, chosen, marker, look in (
+            (outlier, is_outlier, "x", _FLAG),
+            ("left out", rows.is_left_out[own], "X", _LEFT_OUT),
+            ("off the scale", (y < low) | (y > high), "d", _FLAG),
+        ):
             if chosen.any():
-                look: dict[str, Any] = {"color": "black", "fillstyle": "none", "markersize": 9}
                 shown = x[chosen], y[chosen].clip(low, high)
                 (keys[label],) = axes.plot(*shown, marker, clip_on=False, **look)
     return keys

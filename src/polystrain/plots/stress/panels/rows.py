@@ -22,7 +22,7 @@ _PEAKS_IN_A_PANEL = 6
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Those that the fit of a point used, and its outliers. Strains are in 1e-6."""
+    """Those that the fit of a point used, and those that it left out. Strains are in 1e-6."""
 
     evaluation: Evaluation
     point: int
@@ -41,6 +41,11 @@ class Rows:
         """Each row's place among the measurements, counted flat."""
         data = self.evaluation.data
         return self.of(self.evaluation.points.table(np.arange(len(data)).reshape(data.shape)))
+
+    @cached_property
+    def is_left_out(self) -> Mask:
+        """Whether the user has left each row out."""
+        return self.of(self.evaluation.left_out)
 
     @cached_property
     def peak(self) -> Indices:
@@ -66,7 +71,7 @@ class Rows:
     def error(self) -> Array:
         """The stated error, or zero."""
         table = self.evaluation.table
-        weights = self.of(table.weights)
+        weights = self.of(table.weights) + (0 if table.forgone is None else self.of(table.forgone))
         return np.asarray(np.where(table.stated & (weights > 0), weights, np.inf) ** -0.5)
 
     @cached_property

@@ -1,0 +1,174 @@
+"""`stress --leave-out`, against the same file without those rows."""
+
+import numpy as np
+import openpyxl
+import pytest
+
+from diffractometer_files import Scan, write_xrdml
+from raw_scans import CR, TILTS, series
+
+OWN = "--young 200 --poisson 0.25"
+GROUND = "ground-steel.csv --material ferrite --hkl 211 --wavelength Cr"
+WELD = "weld.csv --material ferrite --hkl 211 --wavelength 1.65 --fix 23=0,13=0,12=0"
+DUPLEX = "duplex.csv --material {examples}/duplex.toml --geometry chi --state plane"
+RINGS = "rings.csv --material steel-316 --wavelength 0.15 --geometry ring --state uniaxial"
+PEENED = "peened.csv --material ferrite --hkl 211 --wavelength Cr --geometry omega"
+FILM = "film.csv --material Ni --wavelength Cu --geometry omega --state equibiaxial"
+ACROSS = "x (mm),strain_x,strain_y,strain_z\n0,1e-3,,-3e-4\n1,2e-3,-5e-4,-6e-4\n"
+
+
+def numbers(text):
+    spans = ([*map(int, each.split("-"))] for each in text.split(","))
+    return {n for span in spans for n in range(span[0], span[-1] + 1)}
+
+
+def tables(result):
+    """Those of a result in JSON."""
+    lists = {key: rows for key, rows in result.items() if isinstance(rows, list)}
+    return {key: rows for key, rows in lists.items() if rows and isinstance(rows[0], dict)}
+
+
+def assert_same(ours, theirs):
+    assert tables(ours).keys() - {"left_out"} == tables(theirs).keys()
+    for key, rows in tables(theirs).items():
+        own = [row for row in ours[key] if row.get("rows_used") != 0]
+        for one, other in zip(own, rows, strict=True):
+            assert one.keys() == other.keys()
+            for name in one.keys() - {"line"}:
+                due = other[name]
+                due = pytest.approx(due, rel=1e-7, abs=1e-9) if isinstance(due, float) else due
+                assert one[name] == due, (key, name)
+
+
+@pytest.mark.parametrize(
+    ("command", "names"),
+    [
+        (f"{GROUND} --state plane-shear", "12,15-17"),
+        (f"{GROUND} --state plane-shear --drop-outliers --model all", "3,20"),
+        (f"{GROUND} --d0 1.1702 --d0-error 1e-4 --error-floor 2e-5", "8"),  # one of three at ψ = 0
+        (f"{GROUND} --state plane", "3-13,25-35"),  # which leaves φ = 45° alone
+        (f"{WELD} --d0-file {{examples}}/comb.csv", "3,7,20"),
+        (f"{DUPLEX} --by-phase", "4,9,20"),
+        (f"{RINGS} --d0 unloaded", "4,30,100"),
+        (f"{PEENED} --state equibiaxial", "5,21"),
+        (f"{FILM} --d0 fit-cell", "4"),
+    ],
+)
+def test_the_result_is_that_of_the_file_without_those_lines(
+    cli, examples, tmp_path, command, names
+):
+    name, options = command.format(examples=examples).split(" ", 1)
+    lines = (examples / name).read_text(encoding="utf-8").splitlines(keepends=True)
+    rest = [line for n, line in enumerate(lines, 1) if n not in numbers(names)]
+    (tmp_path / name).write_text("".join(rest), encoding="utf-8")
+    ours = cli.json("stress", examples / name, options, "--leave-out", names)
+    theirs = cli.json("stress", name, options)
+    if "fit-cell" in command:  # a reflection without rows keeps its constants
+        del ours["constants"], theirs["constants"]
+    assert_same(ours, theirs)
+    assert ours["warnings"] == theirs["warnings"]
+    assert [row["name"] for row in ours["left_out"]] == [*map(str, sorted(numbers(names)))]
+    assert f"; {len(numbers(names))} left out by hand" in ours["data"][0]
+
+
+def test_a_point_without_rows_stays_and_is_told_of(cli, examples, tmp_path):
+    name, options = f"{PEENED} --state equibiaxial".split(" ", 1)
+    lines = (examples / name).read_text(encoding="utf-8").splitlines(keepends=True)
+    depth = lines[20].split(",")[0]
+    own = [n for n, line in enumerate(lines, 1) if line.startswith(f"{depth},")]
+    rest = (line for n, line in enumerate(lines, 1) if n not in own)
+    (tmp_path / name).write_text("".join(rest), encoding="utf-8")
+    options += " --removal plate:4mm"
+    ours = cli.json("stress", examples / name, options, f"--leave-out {own[0]}-{own[-1]}")
+    assert any("every row of 1 of the" in each for each in ours["warnings"])
+    for key in ("stress", "corrected"):
+        (empty,) = (row for row in ours[key] if row["depth"] == float(depth))
+        assert empty["s11"] is None
+        ours[key].remove(empty)
+    assert_same(ours, cli.json("stress", name, options))
+    assert {row["residual"] for row in ours["left_out"]} == {None}
+
+
+def test_a_row_keeps_its_residual_and_hides_no_outlier(cli, tmp_path):
+    psi = np.arange(0, 60, 5)
+    strain = (1.25 * np.sin(np.radians(psi)) ** 2 - 0.25) * 1e-3
+    strain[[2, 7]] += [5e-3, 4e-4]
+    text = "".join(f"0,{tilt},{value},1e-5\n" for tilt, value in zip(psi, strain, strict=True))
+    (tmp_path / "a.csv").write_text(f"phi,psi,strain,error\n{text}", encoding="utf-8")
+    command = f"stress a.csv {OWN} --state uniaxial --leave-out 4"
+    assert [row["line"] for row in cli.json(command)["outliers"]] == [9]
+    result = cli.json(command, "--drop-outliers")
+    assert result["stress"][0]["s11"] == pytest.approx(200)
+    assert result["left_out"][0]["residual"] == pytest.approx(5e-3)
+    assert "10 of 12 rows used; 1 left out by hand; 1 left out as outliers" in result["data"][0]
+    assert not result["warnings"]
+
+
+def test_every_form_records_it(cli, examples, tmp_path):
+    name, options = GROUND.split(" ", 1)
+    plain = "stress", examples / name, options
+    assert "left_out" not in cli.json(*plain)
+    assert "Left out by hand" in cli.ok(*plain, "--leave-out 12 --leave-out 12,15").out
+    cli.ok(*plain, "--leave-out 12,15 --report a.html --output a.xlsx")
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "31 of 33 rows used; 2 left out by hand" in page
+    assert "Left out by hand" in page
+    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["left_out"]
+    assert [row[0] for row in sheet.values] == ["name", "12", "15"]
+
+
+def left(cli, *parts):
+    return {row["name"]: row["measured"] for row in cli.json("stress", *parts)["left_out"]}
+
+
+def test_a_value_is_named_by_its_column_whatever_else_is_read(cli, tmp_path):
+    (tmp_path / "a.csv").write_text(ACROSS, encoding="utf-8")
+    assert left(cli, "a.csv", OWN, "--leave-out 2:4") == {"2:4": -3e-4}
+    assert left(cli, "a.csv", OWN, "--leave-out 2") == {"2:2": 1e-3, "2:4": -3e-4}
+    assert left(cli, "a.csv", OWN, "--leave-out 2-3:2") == {"2:2": 1e-3, "3:2": 2e-3}
+    assert "Choose from: 2:2, 2:4." in cli.error("stress a.csv", OWN, "--leave-out 2:3")
+    alone = "a.csv --column strain=strain_z --column-value direction=z", OWN
+    assert left(cli, *alone, "--leave-out 3:4") == {"3": -6e-4}
+    assert cli.error("stress", *alone, "--leave-out 3:2").startswith("Error: --leave-out 3:2")
+
+
+def test_a_line_of_one_sheet(cli, tmp_path):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, size in (("top", 1e-3), ("low, left", 2e-3)):
+        sheet = book.create_sheet(name)
+        for row in [("direction", "strain"), ("x", size), ("y", -size / 4), ("z", -size / 5)]:
+            sheet.append(row)
+    book.save(tmp_path / "a.xlsx")
+    both = "a.xlsx --column point=sheet", OWN
+    assert left(cli, *both, "--leave-out 2") == {"2:top": 1e-3, "2:low; left": 2e-3}
+    assert left(cli, *both, "--leave-out '3:low; left'") == {"3:low; left": -5e-4}
+    assert left(cli, "a.xlsx", OWN, "--sheet top --leave-out 2") == {"2:top": 1e-3}
+    cli.error("stress a.xlsx", OWN, "--sheet 'low, left' --leave-out 2:top")
+
+
+@pytest.mark.parametrize("names", ["1", "4", "9-12", "3-2", "2,,3", "two", "2:", "2:x", "2-3", "0"])
+def test_names_that_are_refused(cli, tmp_path, names):
+    (tmp_path / "a.csv").write_text(ACROSS, encoding="utf-8")
+    assert cli.error("stress a.csv", OWN, "--leave-out", names).startswith("Error: --leave-out")
+
+
+@pytest.mark.parametrize("more", ["", "--d0-file powder.xrdml"])
+def test_a_scan_is_left_out_by_every_method(cli, tmp_path, more):
+    def save(name, scans, rows):
+        x = scans.two_theta
+        ranges = [Scan(x, scans.counts[n], x / 2, TILTS[n]) for n in rows]
+        write_xrdml(tmp_path / name, ranges, (*CR, 0.5))
+
+    scans = series("chi", height=2e5, shift=0.3 * (np.arange(9) == 1))
+    save("all.xrdml", scans, range(9))
+    save("rest.xrdml", scans, np.delete(range(9), 1))
+    save("powder.xrdml", series("chi", 0, height=2e5, seed=1), range(9))
+    options = f"--s1 -1.27 --half-s2 5.8 --state uniaxial --method all {more}"
+    ours = cli.json("stress all.xrdml --leave-out 2", options)
+    theirs, spoilt = (cli.json("stress", name, options) for name in ("rest.xrdml", "all.xrdml"))
+    assert len(ours["methods"]) == 5
+    for one, other, bad in zip(ours["methods"], theirs["methods"], spoilt["methods"], strict=True):
+        assert one["s11"] == pytest.approx(other["s11"], abs=0.01)
+        assert one["s11_error"] == pytest.approx(other["s11_error"], abs=0.01)
+        assert abs(one["s11"] - bad["s11"]) > 5
