@@ -56,6 +56,9 @@ class Channel:
         """Strain, extension, stress or force."""
         if self.unit:
             return self.unit.quantity
+        # "strain" and "stress" may name the axis, but the other two words mean what they say.
+        if (called := self.options.quantities.get(self.axis, self.axis)) != self.axis:
+            return called
         if self.heading.axis == self.axis:
             return self.heading.quantity
         raw = "extension" if self.axis == "strain" else "force"

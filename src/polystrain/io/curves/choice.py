@@ -52,6 +52,11 @@ def chosen_pair(table: Table, options: Options) -> tuple[Channel, Channel, list[
     return strain, stress, notes
 
 
+def likeliest(table: Table, axis: str, options: Options) -> Channel:
+    """The column of one axis, whatever the other has."""
+    return _only(_best(_candidates(table, axis, options)))
+
+
 def _axis(name: str) -> str:
     heading = read_heading(name)
     return "" if heading.says(words.OTHER) and not heading.is_plastic else heading.axis
@@ -60,7 +65,7 @@ def _axis(name: str) -> str:
 def _candidates(table: Table, axis: str, options: Options) -> list[Channel]:
     channels = [Channel(table, index, axis, options) for index in range(len(table.names))]
     if axis in options.columns:
-        found = _named(channels, options.columns[axis])
+        found = channels_named(channels, options.columns[axis])
         missing = f"There is no column {options.columns[axis]!r}"
     else:
         found = [c for c in channels if _axis(table.names[c.index]) == axis]
@@ -80,7 +85,7 @@ def _candidates(table: Table, axis: str, options: Options) -> list[Channel]:
     )
 
 
-def _named(channels: list[Channel], name: str) -> list[Channel]:
+def channels_named(channels: list[Channel], name: str) -> list[Channel]:
     """The columns with this name, else with this number, else with this name but for the unit."""
     names, wanted = channels[0].table.names, read_heading(name)
 

@@ -12,12 +12,16 @@ from polystrain.io.curves.vocabulary import AXES
 from polystrain.io.measurements.options import Options as TableOptions
 
 _Value = TypeVar("_Value")
+_AXES = {**AXES, "load": "stress", "displacement": "strain"}
 AREA, GAUGE_LENGTH = "--area in mm² (area= in Python)", "--gauge-length in mm (gauge_length=)"
 KINDS = {True: "--engineering (engineering=True)", False: "--true-stress (engineering=False)"}
 
 
 class Options(NamedTuple):
-    """The arguments of `read_curve`, by axis. `sizes` are the gauge length and the area."""
+    """The arguments of `read_curve`, by axis. `sizes` are the gauge length and the area.
+
+    `quantities` has what the user called each column: a strain, an extension, a stress or a force.
+    """
 
     columns: dict[str, str]
     units: dict[str, Unit]
@@ -25,6 +29,7 @@ class Options(NamedTuple):
     sizes: dict[str, float]
     engineering: bool | None
     decimal_mark: str | None
+    quantities: dict[str, str]
 
 
 def checked_options(
@@ -46,6 +51,7 @@ def checked_options(
         {axis: _size(size, name) for axis, (size, name) in sizes.items() if size is not None},
         stated_kind(engineering),
         TableOptions(decimal=decimal).decimal_mark,
+        {AXES[key]: key for key in map(_quantity, columns or {}) if key in AXES},
     )
 
 
@@ -55,11 +61,19 @@ def option(name: str, **settings: object) -> str:
     return f"{' '.join(flags)} ({name}s= in Python)"
 
 
+def axis_of(key: str) -> str:
+    """The axis that the left side of an option is about."""
+    return _AXES[_quantity(key)]
+
+
+def _quantity(key: str) -> str:
+    return choose(key, _AXES, "quantity of a curve")
+
+
 def _by_axis(given: Mapping[str, _Value] | None, what: str) -> dict[str, _Value]:
     if not isinstance(given := {} if given is None else given, Mapping):
         raise InputError(f'Give the {what}s of a curve by quantity, as in {{"strain": ...}}.')
-    axes = {**AXES, "load": "stress", "displacement": "strain"}
-    found = {axes[choose(key, axes, "quantity of a curve")]: value for key, value in given.items()}
+    found = {axis_of(key): value for key, value in given.items()}
     if len(found) < len(given):
         raise InputError(f"Give one {what} for strain or extension, and one for stress or force.")
     return found

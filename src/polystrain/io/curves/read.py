@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.errors import InputError
+from polystrain.errors import InputError, warn
 from polystrain.fitting.curve import Curve, with_source
 from polystrain.io.curves.channels import Channel, header_error
 from polystrain.io.curves.choice import chosen_pair, has_curve, known_names
@@ -59,12 +59,14 @@ def read_curve(
         "comma" or "point", where a number such as 1,234 could be read in two ways.
     """
     options = checked_options(columns, units, area, gauge_length, engineering, decimal)
-    table = _table(path, options, sheet)
+    table = curve_table(path, options, sheet)
     strain, stress, of_choice = chosen_pair(table, options)
     raw, lines = complete_rows(strain, stress)
-    values, of_scale = scaled((strain, stress), raw)
+    values, _, of_scale, doubts = scaled((strain, stress), raw)
+    for doubt in doubts:
+        warn(f"{table.path}: {doubt}")
     check_one_test(table, values, lines)
-    values, kind, of_kind = _of_one_kind(strain, stress, values)
+    values, kind, of_kind = of_one_kind(strain, stress, values)
     notes = [
         f"Read {len(lines)} rows: {_origin(strain)}, and {_origin(stress)}.",
         *map(_reworded, [*table.notes, *sheets_note([table])]),
@@ -76,7 +78,7 @@ def read_curve(
     return with_source(Curve(values[0], values[1], engineering=kind), source, notes)
 
 
-def _table(path: Source, options: Options, sheet: str | None) -> Table:
+def curve_table(path: Source, options: Options, sheet: str | None) -> Table:
     """The one table, or the one sheet that holds a curve."""
     try:
         tables = read_tables(path, partial(known_names, options=options), sheet=sheet)
@@ -104,7 +106,7 @@ def _origin(channel: Channel) -> str:
     return text
 
 
-def _of_one_kind(
+def of_one_kind(
     strain: Channel, stress: Channel, values: Array
 ) -> tuple[Array, bool | None, list[str]]:
     """The values, which are made true if only one of the two is; their kind; and notes."""

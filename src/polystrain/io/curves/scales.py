@@ -1,12 +1,13 @@
 """The units and the signs of a curve: stated, or else confirmed by its values."""
 
+from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.errors import warn
 from polystrain.fitting.curve import MAX_STRAIN, MAX_STRESS
 from polystrain.io.curves import vocabulary as words
 from polystrain.io.curves.channels import Channel, header_error
@@ -29,18 +30,26 @@ _TRIED = {
 _EXAMPLES = {"strain": "%", "extension": "mm", "stress": "MPa", "force": "kN"}
 
 
-def scaled(pair: Pair, raw: Array) -> tuple[Array, list[str]]:
-    """The strain and the stress in MPa from the two rows of `raw`, and notes on how."""
+class Scaled(NamedTuple):
+    """The strain and the stress in MPa, the units of their columns, and what is to be said."""
+
+    values: Array
+    units: list[Unit]
+    notes: list[str]
+    doubts: list[str]
+
+
+def scaled(pair: Pair, raw: Array) -> Scaled:
+    """The curve in our units, from the two rows of `raw`."""
     signs, notes = _signs(pair, raw)
     signed = raw * np.c_[signs]
     _check_sense(pair, signed)
-    units = [channel.unit for channel in pair if channel.unit]
+    units, doubts = [channel.unit for channel in pair if channel.unit], list[str]()
     if len(units) < len(pair):
-        units, said = _inferred(pair, signed)
+        units, said, doubts = _inferred(pair, signed)
         notes += said
     values = signed * _factors(pair, units) + 0.0
-    _check_size(pair, values)
-    return values, notes
+    return Scaled(values, units, notes, [*doubts, *_size_doubts(pair, values)])
 
 
 def _factors(pair: Pair, units: list[Unit]) -> Array:
@@ -97,7 +106,7 @@ def _check_sense(pair: Pair, values: Array) -> None:
         )
 
 
-def _inferred(pair: Pair, raw: Array) -> tuple[list[Unit], list[str]]:
+def _inferred(pair: Pair, raw: Array) -> tuple[list[Unit], list[str], list[str]]:
     """The one choice of the missing units by which the curve starts as a solid's does."""
     strain, stress = pair
     tried = (
@@ -123,9 +132,8 @@ def _inferred(pair: Pair, raw: Array) -> tuple[list[Unit], list[str]]:
                 f"A unit is not stated. The curve starts with a slope of {modulus / 1e3:.3g} GPa "
                 f"with {' and '.join(taken)}, and is read so."
             )
-            if is_doubtful:
-                warn(f"{strain.table.path}: {note} To be sure, state it, as in {remedy}.")
-            return units, [note]
+            doubt = f"{note} To be sure, state it, as in {remedy}."
+            return units, [note], [doubt] if is_doubtful else []
     raise header_error(
         strain.table,
         f"No unit is stated for {' and '.join(map(str, lacking))}, and the values do not settle "
@@ -133,7 +141,7 @@ def _inferred(pair: Pair, raw: Array) -> tuple[list[Unit], list[str]]:
     )
 
 
-def _check_size(pair: Pair, values: Array) -> None:
+def _size_doubts(pair: Pair, values: Array) -> Iterator[str]:
     """What is impossible in the units that were stated is refused, and what is odd is doubted."""
     table, (longest, peak) = pair[0].table, np.abs(values).max(axis=1)
     slope, compliance = initial_slope(*values), secant_compliance(*values)
@@ -149,18 +157,16 @@ def _check_size(pair: Pair, values: Array) -> None:
             f"solid has. The strain must be the total one, not its plastic part. {remedy}",
         )
     if pair[0].is_crosshead:
-        warn(
-            f"{table.path}: {pair[0]} is the travel of the machine, which includes the give of "
+        yield (
+            f"{pair[0]} is the travel of the machine, which includes the give of "
             "its frame and grips. The strain is then too large, most of all near the yield point."
         )
     elif slope and not _SOFTEST <= slope <= _DIAMOND:
-        warn(f"{table.path}: The curve starts with a slope of {slope / 1e3:.3g} GPa. {remedy}")
+        yield f"The curve starts with a slope of {slope / 1e3:.3g} GPa. {remedy}"
     elif (
         not slope and table.hides_per_cent and longest <= MAX_STRAIN / 100 and _is_percent(pair[0])
     ):
-        warn(
-            f"{table.path}: If {pair[0]} is formatted as per cent, give {option('unit', strain=1)}."
-        )
+        yield f"If {pair[0]} is formatted as per cent, give {option('unit', strain=1)}."
 
 
 def _is_percent(strain: Channel) -> bool:

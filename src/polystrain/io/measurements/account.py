@@ -76,7 +76,8 @@ def _columns_note(plan: Plan) -> str:
     for entry in plan.entries:
         roles.setdefault(entry.role, []).extend(_shown(entry))
     used = "; ".join(f"{role}: {listed(names, 3)}" for role, names in roles.items() if role)
-    unused = named([c for c in plan.spare(left_out=True) if c.index is not None], _SHOWN)
+    spare = [column for column in plan.spare(left_out=True) if column.index is not None]
+    unused = named([*plan.grid.unused, *spare], _SHOWN)
     return f"Used for {used}." + (f" Not used: {unused}." if unused else "")
 
 

@@ -85,8 +85,8 @@ def _plan_constants(plan: Plan) -> Iterator[Entry]:
         yield from (replace(entry, column=column), *errors)
 
 
-def constants_in(sheets: Sequence[Grid]) -> MeasuredDECs:
-    """The diffraction constants in the grids of a file, one row a reflection."""
+def growing_constants(sheets: Sequence[Grid]) -> Iterator[Plan]:
+    """The plan for the diffraction constants in a file after each step; the last is whole."""
     require_names(sheets)
     grid, *rivals = [grid for grid in sheets if _dec_columns(grid)] or sheets[:1]
     if rivals:
@@ -95,7 +95,15 @@ def constants_in(sheets: Sequence[Grid]) -> MeasuredDECs:
         raise grid.origin.error("Diffraction constants need no d0; leave out --d0-file.")
     if grid.options.geometry:
         raise grid.origin.error("Diffraction constants have no directions; leave out --geometry.")
-    plan = planned(grid, plan_peaks, _plan_constants)
+    yield (plan := planned(grid))
+    for step in (plan_peaks, _plan_constants):
+        yield (plan := plan.then(step))
+
+
+def constants_in(sheets: Sequence[Grid]) -> MeasuredDECs:
+    """The diffraction constants in the grids of a file, one row a reflection."""
+    *_, plan = growing_constants(sheets)
+    grid = plan.grid
     rows: dict[str, Any] = {
         "hkl": reflections_of(plan),
         "phase": phases_of(plan),

@@ -12,11 +12,13 @@ from polystrain.io.tables.read import Source
 _KEYWORDS = {"column": "columns", "column-unit": "units", "column-value": "values"}
 _KEYWORDS |= {"angle": "angles", "d0-mean": "d0_mean"}
 _DECIMAL_MARKS = {"comma": ",", "point": "."}
+#: In the place of a quantity, it names the columns that are read as if they were not there.
+UNUSED = "unused"
 
 
 @dataclass(frozen=True)
 class Options:
-    """The arguments of `read_measurements`."""
+    """The arguments of `read_measurements`. What `columns` names as `UNUSED` goes to `unused`."""
 
     columns: Mapping[str, str | int | None] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
@@ -30,6 +32,7 @@ class Options:
     beam: str | None = None
     angles: Mapping[str, str] = field(default_factory=dict)
     d0_mean: str | None = None
+    unused: str = ""
 
     def __post_init__(self) -> None:
         geometry = self.geometry and choose(self.geometry, GEOMETRIES, "geometry")
@@ -38,7 +41,9 @@ class Options:
             raise InputError('Give a rule for each angle, as in angles={"chi": "90-chi"}.')
         if self.d0_mean and self.d0_file is None:
             raise InputError("--d0-mean says how to average a --d0-file, and none is given.")
-        vars(self).update(geometry=geometry, beam=beam)
+        columns = dict(self.columns)
+        unused = str(columns.pop(UNUSED, None) or self.unused)
+        vars(self).update(geometry=geometry, beam=beam, columns=columns, unused=unused)
 
     def require_geometry(self) -> None:
         """Refuse the options that go with a geometry, once it is sure that there is not theirs."""
@@ -67,7 +72,7 @@ def quantity_named(key: str) -> Heading:
             f"Unknown quantity {key!r}. Choose from: d, strain, two_theta, theta, energy, tof, a, "
             "q, error, d0, d0_error, two_theta0, energy0, tof0, wavelength, phi, psi, sin2psi, "
             "omega, offset, chi, eta, alpha, psi0, direction, n1, n2, n3, hkl, phase, point, "
-            "position, load, width, s1, half_s2, young, poisson."
+            "position, load, width, s1, half_s2, young, poisson; or unused, to pass over columns."
         )
     return heading
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from polystrain.crystal.reflections import ReflectionsLike, distinct_reflections
 from polystrain.fitting.measurements import Measurements
@@ -33,7 +33,7 @@ from polystrain.io.measurements.plan.sweeps import plan_sweeps
 from polystrain.io.measurements.plan.values import plan_beam, plan_measured, plan_reference
 from polystrain.io.measurements.plan.widths import plan_widths
 from polystrain.io.measurements.raw import holds_scans
-from polystrain.io.measurements.rows import rows_of
+from polystrain.io.measurements.rows import Rows, rows_of
 from polystrain.io.measurements.stress_free import reference_plan, with_stress_free
 from polystrain.io.tables.read import Source
 from polystrain.io.text import file_error
@@ -80,7 +80,8 @@ def read_measurements(
         does, the rows to keep: `hkl` may then be a list. A phase's number counts from 0.
     columns
         The column of a quantity, by name or by number from 1, such as ``{"psi": "chi"}``. A word
-        that several names share stands for all of them. None leaves a quantity out.
+        that several names share stands for all of them. None leaves a quantity out, and
+        ``{"unused": "3,5"}`` reads the table as if it lacked those columns.
     units
         The unit of a quantity, such as ``{"strain": "1e-6"}``. It overrides the header.
     values
@@ -135,28 +136,37 @@ def read_measurements(
     return select_peaks(data, reflections, phase) if reflections or phase is not None else data
 
 
-def plan_of(sheets: Sequence[Grid]) -> Plan:
-    """The plan for the measurements in the grids of a file."""
+def growing_plans(sheets: Sequence[Grid]) -> Iterator[Plan]:
+    """The plan for the measurements in the grids of a file after each step; the last is whole."""
     require_names(sheets)
-    steps = plan_measured, plan_reference, plan_beam, plan_directions, plan_peaks
-    plan = planned(long_grid(sheets), *steps)
+    yield (plan := planned(long_grid(sheets)))
+    for step in (plan_measured, plan_reference, plan_beam, plan_directions, plan_peaks):
+        yield (plan := plan.then(step))
     scan = scan_of(plan)
     require_rules(plan)
-    plan = plan.then(plan_points, scan).then(plan_scans, scan).then(plan_sweeps, scan)
-    return plan.then(plan_widths)
+    for parting in (plan_points, plan_scans, plan_sweeps):
+        yield (plan := plan.then(parting, scan))
+    yield plan.then(plan_widths)
+
+
+def doubts_about(plan: Plan, rows: Rows, sheets: Sequence[Grid]) -> list[str]:
+    """What only the rows of a whole plan show to be doubtful. What cannot be is refused."""
+    if not rows.kept.any():
+        return []
+    refuse_contradictions(plan, rows)
+    doubts: list[str] = []
+    if plan.grid.options.geometry:
+        refuse_forbidden(plan, rows.kept)
+        doubts += geometry_doubts(plan, rows.kept)
+    return [*doubts, *overlooked(plan, rows), *unread_sheets(plan, sheets)]
 
 
 def measurements_in(sheets: Sequence[Grid]) -> Measurements:
     """The measurements in the grids of a file."""
-    plan = plan_of(sheets)
-    rows, options, doubts = rows_of(plan), plan.grid.options, list[str]()
+    *_, plan = growing_plans(sheets)
+    rows, options = rows_of(plan), plan.grid.options
     references = [] if options.d0_file is None else [reference_plan(options.d0_file, options)]
-    if rows.kept.any():
-        refuse_contradictions(plan, rows)
-        if options.geometry:
-            refuse_forbidden(plan, rows.kept)
-            doubts += geometry_doubts(plan, rows.kept)
-        doubts += [*overlooked(plan, rows), *unread_sheets(plan, sheets)]
+    doubts = doubts_about(plan, rows, sheets)
     account = give_account(plan, rows.gaps, [*doubts, *unused_options(plan, *references)])
     data = assembled(plan, rows, [*account, *overruled(plan), *title_note(plan)])
     return with_stress_free(data, plan, references[0]) if references else data

@@ -98,6 +98,11 @@ def _scans(paths: Sequence[Source], options: Options, *, needs_angles: bool) -> 
 
     if not paths:
         raise InputError("The list of files is empty; name the scans, or their folder.")
+    if options.unused:
+        raise InputError(
+            "--column unused= is for a table of peaks. For raw scans, leave out a quantity, as "
+            "in --column error=."
+        )
     options = replace(options, d0_file=None, d0_mean=None)
     traces, notes = gather(paths, options)
     return assembled(traces, _source(paths), options, notes, needs_angles=needs_angles)
@@ -117,7 +122,7 @@ def _source(paths: Sequence[Source]) -> str:
 
 def open_data(paths: Sequence[Source], options: Options) -> Scans | list[Grid]:
     """The scans in `paths` if they are raw, and else the grids of the one table."""
-    if len(paths) == 1 and (grids := _grids(paths[0], options)):
+    if len(paths) == 1 and (grids := table_grids(paths[0], options)):
         return grids
     try:
         return _scans(paths, options, needs_angles=True)
@@ -126,7 +131,7 @@ def open_data(paths: Sequence[Source], options: Options) -> Scans | list[Grid]:
         raise
 
 
-def _grids(path: Source, options: Options) -> list[Grid]:
+def table_grids(path: Source, options: Options) -> list[Grid]:
     """The grids of a file, unless it holds raw scans or lists them."""
     is_file = isinstance(path, str | os.PathLike)
     if isinstance(path, str | os.PathLike) and (is_folder(path) or is_recording(path)):
@@ -161,7 +166,7 @@ def _refuse_tables(paths: Sequence[Source], options: Options) -> None:
             tables = [
                 path
                 for path in paths[:2]
-                if paths[1:] and any(map(peak_columns, _grids(path, options)))
+                if paths[1:] and any(map(peak_columns, table_grids(path, options)))
             ]
     except InputError:
         return

@@ -55,6 +55,11 @@ class CurveOptions(Group):
         str | None, _option("comma|point", "Its decimal mark, where 1,234 is unclear.")
     ] = None
 
+    @property
+    def kind(self) -> bool | None:
+        """Whether the values are engineering ones, if the user says."""
+        return self.engineering if self.engineering or self.true_stress else None
+
     def read(self) -> Curve | None:
         """The curve, if there is one."""
         if self.curve is None:
@@ -70,7 +75,7 @@ class CurveOptions(Group):
             units=self.curve_unit,
             area=self.area,
             gauge_length=self.gauge_length,
-            engineering=self.engineering if self.engineering or self.true_stress else None,
+            engineering=self.kind,
             sheet=self.curve_sheet,
             decimal=self.curve_decimal,
         )

@@ -40,8 +40,8 @@ class ReaderOptions(Group):
         Mapping[str, str] | None,
         _option(
             "QUANTITY=NAME",
-            "The column of a quantity, by name or number (psi=chi, d=3); point= uses none. "
-            "May be repeated.",
+            "The column of a quantity, by name or number (psi=chi, d=3); point= uses none, "
+            "and unused=5,6 passes over columns. May be repeated.",
             partial(parse_pairs, example="psi=chi"),
             repeats=True,
         ),

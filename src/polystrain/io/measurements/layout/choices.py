@@ -45,6 +45,24 @@ def require_names(grids: Sequence[Grid]) -> None:
     for key, name in grids[0].options.columns.items():
         if name and flag("column", f"{key}={name}") not in flags and name not in LAYOUT:
             raise grids[0].error_with_names(f"There is no column {str(name)!r}.")
+    if (name := grids[0].options.unused) and not any(grid.unused for grid in grids):
+        raise grids[0].error_with_names(f"There is no column {name!r}.")
+
+
+def without_unused(grid: Grid) -> Grid:
+    """`grid`, less the columns that the user leaves out."""
+    unused = columns_named(grid.columns, grid.options.unused) if grid.options.unused else []
+    for column in (column for column in unused if column.is_chosen):
+        raise grid.origin.error(f"Column {column.name!r} is both named for a quantity and unused.")
+    # The bare error beside a value that is left out would else pass for that of another.
+    owners = {column.number for column in unused if column.heading.key in (*MEASURED, *STRESS_FREE)}
+    unused += [
+        column
+        for column in grid.columns
+        if column.index in owners and column.heading.key == "error" and not column.is_chosen
+    ]
+    kept = tuple(column for column in grid.columns if column not in unused)
+    return replace(grid, columns=kept, unused=tuple(c for c in grid.columns if c in unused))
 
 
 def with_choices(grid: Grid, columns: Sequence[Column]) -> Grid:
@@ -52,7 +70,8 @@ def with_choices(grid: Grid, columns: Sequence[Column]) -> Grid:
     chosen: dict[int, Column] = {}
     for key, choice in grid.options.columns.items():
         name, meaning = "" if choice is None else str(choice), quantity_named(key)
-        exact, typed = _named(columns, name) if name else [], flag("column", f"{key}={name}")
+        exact = columns_named(columns, name) if name else []
+        typed = flag("column", f"{key}={name}")
         found = _sharing(columns, aliases_of({key: name}), whole=bool(exact))
         for column in exact:
             if id(column.cells) in chosen or not any(map(any, column.cells.blocks)):
@@ -92,14 +111,16 @@ def _sharing(
     return [c for c in found if not whole or (not c.label and c.heading.key not in keys)]
 
 
-def _named(columns: Sequence[Column], name: str) -> list[Column]:
+def columns_named(columns: Sequence[Column], name: str) -> list[Column]:
     """The columns with this name, else with this number, else those of ``x,y`` or ``2-8``."""
     for form in (str, fold, lambda text: split_name(text)[0] or text):
         if found := [column for column in columns if form(column.name) == form(name)]:
             return found
     if span := re.fullmatch("([0-9]{1,6})(?:-([0-9]{1,6}))?", name):
         return [c for c in columns if 0 < int(span[1]) <= c.number <= int(span[2] or span[1])]
-    parts = [_named(columns, part.strip()) for part in name.split(",")] if "," in name else []
+    parts = (
+        [columns_named(columns, part.strip()) for part in name.split(",")] if "," in name else []
+    )
     return [column for part in parts for column in part] if all(parts) else []
 
 

@@ -88,6 +88,8 @@ class Column:
         The title above its name.
     parts
         What each block of its cells was, if it has several.
+    stacked
+        The sheet and the index of each of the file's columns that were stacked into it.
     titles
         The lines of the titles that it was made from.
     flags
@@ -105,6 +107,7 @@ class Column:
     is_typed: bool = False
     group: str = ""
     parts: tuple[Part, ...] = ()
+    stacked: tuple[tuple[str, int], ...] = ()
     titles: tuple[int, ...] = ()
     flags: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
@@ -140,6 +143,13 @@ class Column:
         """Each row's index into `sources`."""
         sizes = [len(block) for block in self.cells.blocks] if self.parts else [len(self.cells)]
         return np.repeat(np.arange(len(sizes)), sizes)
+
+    @property
+    def places(self) -> tuple[tuple[str, int], ...]:
+        """The sheet and the index of each of the file's columns that it stands for."""
+        if self.stacked or self.index is None:
+            return self.stacked
+        return ((self.origin.tables[0].sheet, self.index),)
 
     @property
     def number(self) -> int:
@@ -212,6 +222,8 @@ class Grid:
     columns: tuple[Column, ...]
     origin: Origin
     options: Options
+    #: The file's columns that the user leaves out, which are not among the `columns`.
+    unused: tuple[Column, ...] = ()
 
     def __len__(self) -> int:
         return len(self.origin.lines)

@@ -94,12 +94,14 @@ def _stacked(grids: Sequence[Grid]) -> Grid:
             cells=Cells(*(part.cells.blocks[0] for part in parts)),
             origin=origin,
             parts=tuple(Part(part.name, part.heading.unit or unit) for part in parts),
+            stacked=tuple(dict.fromkeys(each for part in parts for each in part.places)),
             flags=tuple(each for part in parts for each in part.flags),
             notes=tuple(each for part in parts for each in part.notes),
             doubts=tuple(each for part in parts for each in part.doubts),
         )
         columns.append(column)
-    return Grid(tuple(columns), origin, grids[0].options)
+    unused = dict.fromkeys(column for grid in grids for column in grid.unused)
+    return Grid(tuple(columns), origin, grids[0].options, tuple(unused))
 
 
 def _keyed(columns: Sequence[Column]) -> dict[object, Column]:

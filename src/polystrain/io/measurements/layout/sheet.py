@@ -21,7 +21,12 @@ from polystrain.io.measurements.header.vocabulary import (
     STRESS_FREE,
 )
 from polystrain.io.measurements.header.words import split_name
-from polystrain.io.measurements.layout.choices import aliases_of, given_columns, with_choices
+from polystrain.io.measurements.layout.choices import (
+    aliases_of,
+    given_columns,
+    with_choices,
+    without_unused,
+)
 from polystrain.io.measurements.layout.grid import Column, Grid, Origin, Reason
 from polystrain.io.measurements.nxstress.table import read_nxstress
 from polystrain.io.measurements.options import Options
@@ -47,7 +52,8 @@ def open_grids(source: Source, options: Options, frame_name: str = "DataFrame") 
     return [_grid(table, options) for table in tables]
 
 
-def _grid(table: Table, options: Options) -> Grid:
+def own_grid(table: Table, options: Options) -> Grid:
+    """All the columns of a table, with the meanings that their names alone give them."""
     lines = np.array(table.lines, dtype=np.intp)
     origin = Origin((table,), np.zeros_like(lines), lines)
     parts = enumerate(zip(table.names, table.groups, table.columns, strict=True))
@@ -55,8 +61,12 @@ def _grid(table: Table, options: Options) -> Grid:
         Column(name or f"{i + 1}", Cells(cells), _heading(name, group), origin, i, group=group)
         for i, (name, group, cells) in parts
     )
-    grid = Grid(own, origin, options)
-    grid = with_choices(grid, own)
+    return Grid(own, origin, options)
+
+
+def _grid(table: Table, options: Options) -> Grid:
+    grid = own_grid(table, options)
+    grid = without_unused(with_choices(grid, grid.columns))
     columns = [_with_titled_unit(_unless_words(c)) for c in grid.columns if any(c.cells.blocks[0])]
     columns = [*given_columns(grid), *_with_signs(columns), *_titled(grid), *_blocks(grid)]
     return replace(grid, columns=tuple(_with_vector(_with_letter_e(columns))))

@@ -28,7 +28,7 @@ def load_columns(grid: Grid) -> dict[str, Column]:
     if not columns and not grid.all("stress", error=True):
         columns = [c for c in grid.all("stress") if factor(stated_unit(c), "stress")]
     found = (column if column.label else grid.find(column.quantity) or column for column in columns)
-    return {name: column for column in found if (name := _component(column)) is not None}
+    return {name: column for column in found if (name := component_of(column)) is not None}
 
 
 def load_entries(grid: Grid, axes: dict[str, int]) -> Iterator[Entry]:
@@ -67,7 +67,7 @@ def load_kind(plan: Plan) -> bool | None:
     return None if is_engineering == is_true else is_engineering
 
 
-def _component(column: Column) -> str | None:
+def component_of(column: Column) -> str | None:
     """One of "11" to "12", nothing for a uniaxial load, or None if the label is not a component."""
     label = "".join(column.label)
     if label in AXES:

@@ -16,8 +16,8 @@ from polystrain.io.tables.numbers import GROUPED, Stored, decimal_marks
 from polystrain.io.tables.row_kinds import carried
 from polystrain.io.tables.units import FACTORS, factor, is_stated
 
-# The usual units of each kind; the first is our own.
-_UNITS = {
+#: The usual units of each kind; the first is our own.
+USUAL_UNITS = {
     "length": ("Å", "nm", "pm"),
     "reciprocal": ("1/Å", "1/nm"),
     "angle": ("deg", "rad"),
@@ -99,7 +99,7 @@ def numeric(
         kind in ("energy", "modulus") and scales[0] == 1
     )
     thousands, column = (None, column) if is_small else _thousands(grid, column)
-    unit = stated_unit(column) or ("" if like else _UNITS.get(kind, "1")[0])
+    unit = stated_unit(column) or ("" if like else USUAL_UNITS.get(kind, "1")[0])
     return Entry(role or column.heading.key, column, kind, unit, scales, thousands)
 
 
@@ -110,7 +110,7 @@ def _scale(column: Column, unit: str, kind: str, inherited: float) -> float:
     if scale is None:
         raise column.origin.error(
             f"The unit {unit!r} of column {column.name!r} is not known. If the column holds "
-            f"{column.heading.key}, in {' or '.join(_UNITS[kind])}, give that with "
+            f"{column.heading.key}, in {' or '.join(USUAL_UNITS[kind])}, give that with "
             f"{option('column-unit', f'{column.heading.key}=UNIT')}."
         )
     return scale
@@ -137,7 +137,9 @@ def confirmed(grid: Grid, column: Column, role: str = "", *, like: Entry | None 
         return entry
     else:
         cause, least = f"no unit is stated, and {cell} is of an unusual size", least or most / 2000
-        units = [u for u in _UNITS[kind] if least < sizes[row] * (factor(u, kind) or 1) <= most]
+        units = [
+            u for u in USUAL_UNITS[kind] if least < sizes[row] * (factor(u, kind) or 1) <= most
+        ]
         units = ["rad", "deg"] if kind == "angle" else units or ["UNIT"]
     flags = " or ".join(flag("column-unit", f"{key}={unit}") for unit in units)
     if key == "d" and 30 < sizes[row] < 180:

@@ -50,8 +50,8 @@ def given_value(options: Options, role: str) -> Label | None:
     return next(given, None)
 
 
-def roles_of(sheet: Sheet, options: Options) -> Roles:
-    """The roles as the user or the header states them, or as the values show them."""
+def stated_roles(sheet: Sheet, options: Options) -> Roles:
+    """The roles as the user or the header states them."""
     values, names = sheet.block.values, sheet.names
     meanings = [Meaning("counts") if is_number(name) else meaning_of(name) for name in names]
     if [fold(name) for name in names[:2]] == ["x", "y"] and _is_scale(values[:, 0]):
@@ -64,7 +64,13 @@ def roles_of(sheet: Sheet, options: Options) -> Roles:
             meanings[index] = Meaning("label" if index in sheet.block.words else "blank")
     roles = Roles(meanings, [], {})
     _choose(sheet, roles, options)
-    if len(values) < SHORTEST:
+    return roles
+
+
+def roles_of(sheet: Sheet, options: Options) -> Roles:
+    """The `stated_roles`, and those that the values show."""
+    roles = stated_roles(sheet, options)
+    if len(sheet.block.values) < SHORTEST:
         raise no_scan(sheet, "it has too few rows")
     _find_scales(sheet, roles, options)
     _find_counts(sheet, roles)
