@@ -40,7 +40,9 @@ def channels_preview(
     notes = [f"The scans could not be read; these are the first numbers in {title}.", *roles.notes]
     lines = [*map(str, block.lines[:MOST_ROWS])]
     notes += hidden(*size)
-    return Preview(title, columns, lines, size_of(*size), notes, *identity[::-1])
+    return Preview(
+        title, columns, lines, size_of(*size), notes, identity.sheets, identity.signature
+    )
 
 
 def _roles(sheet: Sheet, options: Options) -> tuple[Roles, bool]:

@@ -16,7 +16,7 @@ from polystrain.io.curves.rows import complete_rows
 from polystrain.io.curves.scales import scaled
 from polystrain.io.tables.read import Table, read_tables
 from polystrain.jobs.preview import vocabulary as words
-from polystrain.jobs.preview.curve_menus import CurveMenus
+from polystrain.jobs.preview.curve_menus import CurveMenus, quantity_of
 from polystrain.jobs.preview.extent import MOST_COLUMNS, MOST_ROWS, hidden, size_of
 from polystrain.jobs.preview.identity import identity_of
 from polystrain.jobs.preview.messages import Message, message_of
@@ -47,19 +47,18 @@ def preview_curve(options: CurveOptions) -> Preview | None:
         if (table := _table(options.curve, checked, options.curve_sheet)) is None:
             return None
         reading, identity = _reading(table, checked), identity_of([table])
-        if checked.columns or table.sheets > 1:
+        if checked.columns or table.sheet:
             with suppress(InputError):
                 score = partial(known_names, options=_BARE)
                 identity = identity_of(read_tables(options.curve, score))
     menus = CurveMenus(table, checked, options.curve_column or {}, options.curve_unit or {})
     size = len(table.lines), len(table.names)
-    notes = [f"The sheet {table.sheet!r} is shown."] if table.sheets > 1 else []
     return Preview(
         options.curve.name,
         [_column(table, index, reading, menus) for index in range(min(size[1], MOST_COLUMNS))],
         [*map(str, table.lines[:MOST_ROWS])],
         size_of(*size),
-        [*notes, *table.notes, *reading.notes, *hidden(*size)],
+        [*identity.showing(table), *table.notes, *reading.notes, *hidden(*size)],
         identity.sheets,
         identity.signature,
     )
@@ -108,14 +107,16 @@ def _reading(table: Table, options: Options) -> _Reading:
 
 
 def _column(table: Table, index: int, reading: _Reading, menus: CurveMenus) -> ShownColumn:
-    channel = next((c for c in reading.channels.values() if c.index == index), None)
+    own = (channel for channel in reading.channels.values() if channel.index == index)
+    channel = max(own, key=lambda each: each.axis in each.options.columns, default=None)
     name, cells = table.names[index], table.columns[index]
     unit = reading.units.get(channel.axis) if channel else None
-    role, is_users = menus.role(channel, unit), menus.is_users(index)
+    role, is_users = menus.role(channel), menus.is_users(index)
     messages = [*filter(None, [reading.refusal]), *reading.doubts]
     doubt = next(_doubts(table, index, channel, messages), "")
-    if unit and unit.quantity != role:
-        doubt, unit = f"By its unit, {unit.name}, it is read as the {unit.quantity}.", None
+    if channel and (read := quantity_of(channel)) not in ("", role):
+        cause = f"its unit, {unit.name}" if unit else "the size of the specimen"
+        doubt, unit = f"By {cause}, it is read as the {read}.", None
     is_open = bool(doubt) and not channel and len(reading.channels) < len(_AXES)
     return ShownColumn(
         name or str(index + 1),

@@ -27,16 +27,14 @@ class CurveMenus(NamedTuple):
         """Whether the user named a column."""
         return bool(self._axes_of(index))
 
-    def role(self, channel: Channel | None, unit: Unit | None) -> str:
+    def role(self, channel: Channel | None) -> str:
         """What the user called a column, unless its unit is theirs too; else what it is read as."""
         if channel is None:
             return ""
         called = self.options.quantities.get(channel.axis)
-        if called and unit and channel.axis not in self.options.units:
+        if called and channel.axis not in self.options.units:
             return called
-        with suppress(InputError):
-            return channel.quantity
-        return called or channel.axis
+        return quantity_of(channel) or channel.axis
 
     def roles(self, index: int, role: str, *, is_open: bool) -> list[Choice]:
         """The roles for a column. None is chosen if the reading leaves that open."""
@@ -95,6 +93,13 @@ class CurveMenus(NamedTuple):
     def _address(self, index: int) -> str:
         name = self.table.names[index].strip()
         return name if self._found(name) == [index] else str(index + 1)
+
+
+def quantity_of(channel: Channel) -> str:
+    """What a column is read as; nothing if its cells are refused."""
+    with suppress(InputError):
+        return channel.quantity
+    return ""
 
 
 def _without(pairs: Pairs, *axes: str) -> dict[str, str]:

@@ -14,6 +14,10 @@ class Identity(NamedTuple):
     signature: str
     sheets: Sequence[str] = ()
 
+    def showing(self, table: Table) -> list[str]:
+        """The note on which sheet is shown, if there are several."""
+        return [f"The sheet {table.sheet!r} is shown."] if self.sheets else []
+
 
 def identity_of(tables: Sequence[Table], *more: object) -> Identity:
     """That of the tables of a file. Sheets with the same header count as one."""

@@ -136,7 +136,8 @@ class RoleMenus:
                 for key, label in keys.items()
                 if heading_of(key).label == label and "=" not in key
             ]
-        return [key for role in words.ROLES for key in (role, *further.get(role, ()))]
+        every = (key for role in words.ROLES for key in (role, *further.get(role, ())))
+        return [key for key in every if key not in words.BY_HEADER_ONLY]
 
     def _items(self, use: Use) -> Iterator[_Item]:
         own, others = self._key(use), [each for each in self._measured if each is not use]
@@ -171,6 +172,8 @@ class RoleMenus:
     def _to(self, use: Use, item: _Item) -> dict[str, list[str]]:
         """The words that give a column a role."""
         is_same = item.key == (self._key(use) or UNUSED)
+        if item.key in words.BY_HEADER_ONLY:
+            return {}
         has_fellows = len(having(self._uses, use.role)) > 1
         if is_same and use.entry and has_fellows and use.role not in (*words.SHARED, *words.PEAKS):
             return {}  # to name one of the errors of groups would take the role from the others

@@ -11,13 +11,13 @@ from polystrain.io.tables.read import Table
 from polystrain.jobs.preview import vocabulary as words
 from polystrain.jobs.preview.extent import MOST_COLUMNS, MOST_ROWS, hidden, size_of
 from polystrain.jobs.preview.identity import Identity
-from polystrain.jobs.preview.marks import marks_of, offered_group
+from polystrain.jobs.preview.marks import Mark, marks_of, offered_group
 from polystrain.jobs.preview.messages import Message
 from polystrain.jobs.preview.reading import Reading
 from polystrain.jobs.preview.roles import RoleMenus
 from polystrain.jobs.preview.shown import Preview, ShownColumn
 from polystrain.jobs.preview.units import unit_menu
-from polystrain.jobs.preview.uses import uses_of
+from polystrain.jobs.preview.uses import Use, uses_of
 from polystrain.jobs.requests.table import ReaderOptions
 
 _REASONS = {Reason.VALUES: words.BY_VALUES, None: ""}
@@ -32,7 +32,7 @@ def table_preview(
     uses = uses_of(own_grid(table, sheet.options), sheet, reading)
     menus = RoleMenus(uses, reader.column or {}, units, offered_group(uses, reading))
     columns = []
-    for use, mark in [*zip(uses, marks_of(uses, reading), strict=True)][:MOST_COLUMNS]:
+    for use, mark in _foremost([*zip(uses, marks_of(uses, reading), strict=True)]):
         cells = use.own.cells.blocks[0]
         reason = "" if mark.lacks_role else _REASONS.get(use.reason, words.BY_HEADER)
         is_users = menus.is_users(use)
@@ -45,7 +45,9 @@ def table_preview(
             mark.doubt,
         )
         columns.append(shown)
-    notes = [*_notes(table, reading), *hidden(len(table.lines), len(uses))]
+    notes = [*identity.showing(table), *_notes(table, reading), *hidden(len(table.lines), 0)]
+    if uses[MOST_COLUMNS:]:
+        notes.append(f"{MOST_COLUMNS} of {len(uses)} columns are shown, first of all those in use.")
     return Preview(
         Path(str(table.path)).name,
         columns,
@@ -57,6 +59,12 @@ def table_preview(
     )
 
 
+def _foremost(columns: list[tuple[Use, Mark]]) -> list[tuple[Use, Mark]]:
+    """As many columns as are shown, in the file's order; those that count are not cut off."""
+    ranked = sorted(columns, key=lambda each: (each[0].reason is None, not each[1].doubt))
+    return sorted(ranked[:MOST_COLUMNS], key=lambda each: each[0].own.number)
+
+
 def _shown_sheet(sheets: Sequence[Grid], plan: Plan | None) -> Grid:
     if plan is None:
         return max(sheets, key=lambda sheet: sheet.origin.tables[0].known)
@@ -64,8 +72,6 @@ def _shown_sheet(sheets: Sequence[Grid], plan: Plan | None) -> Grid:
 
 
 def _notes(table: Table, reading: Reading) -> Iterator[str]:
-    if table.sheets > 1:
-        yield f"The sheet {table.sheet!r} is shown."
     yield from table.notes
     for entry in reading.plan.entries if reading.plan else ():
         column = entry.column

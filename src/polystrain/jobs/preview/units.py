@@ -5,7 +5,6 @@ from contextlib import suppress
 
 from polystrain.errors import InputError
 from polystrain.io.measurements.header.vocabulary import STRESS_FREE
-from polystrain.io.measurements.layout.choices import with_unit
 from polystrain.io.measurements.layout.grid import Grid
 from polystrain.io.measurements.plan.units import USUAL_UNITS, confirmed, kind_of, stated_unit
 from polystrain.io.tables.numbers import parse_cell
@@ -36,7 +35,8 @@ def unit_menu(
     others = {each: unit for each, unit in units.items() if heading_of(each).key not in keys}
     labels = {unit: words.UNITS.get(unit, unit) for unit in USUAL_UNITS[kind]}
     labels |= words.RELATIVE_UNITS if is_error and kind != "strain" else {}
-    unit = "" if is_open else _unit(use, grid, kind)
+    given = next((unit for each, unit in units.items() if each not in others), "")
+    unit = given or ("" if is_open else _unit(use, grid, kind))
     chosen = next((each for each in labels if _is_same(each, unit, kind)), "")
     if unit and not chosen and factor(unit, kind):
         labels, chosen = {unit: unit, **labels}, unit
@@ -64,13 +64,10 @@ def _kind(use: Use, uses: Sequence[Use]) -> str:
 
 
 def _unit(use: Use, grid: Grid, kind: str) -> str:
-    """That of the user or of the column's own header, else the one that the reading takes."""
-    column = with_unit(use.column, grid.options)
-    stated = stated_unit(column)
+    """That of the column's own header, else the one that the reading takes."""
+    column, stated = use.column, stated_unit(use.column)
     if use.entry:
-        is_given = any(typed.startswith("--column-unit") for typed in use.entry.column.flags)
-        is_own = stated and not is_given and factor(stated, kind)
-        return stated if is_own else use.entry.unit
+        return stated if stated and factor(stated, kind) else use.entry.unit
     if not stated and kind_of(column) and not column.heading.is_error:
         with suppress(InputError):
             return confirmed(grid, column).unit

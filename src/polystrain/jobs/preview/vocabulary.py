@@ -50,6 +50,8 @@ ROLES = {
     "young": "Young's modulus E",
     "poisson": "Poisson's ratio ν",
 }
+#: In an option, i is the intensity of raw scans. The index i follows from h and k.
+BY_HEADER_ONLY = ("i",)
 CONSTANTS = ("s1", "half_s2", "s2", "young", "poisson")
 PEAKS = (*MEASURED, "theta")
 #: The roles that any number of columns may have.

@@ -52,8 +52,9 @@ def require_names(grids: Sequence[Grid]) -> None:
 def without_unused(grid: Grid) -> Grid:
     """`grid`, less the columns that the user leaves out."""
     unused = columns_named(grid.columns, grid.options.unused) if grid.options.unused else []
-    for column in (column for column in unused if column.is_chosen):
-        raise grid.origin.error(f"Column {column.name!r} is both named for a quantity and unused.")
+    for key, name in grid.options.columns.items() if unused else ():
+        if both := [c for c in unused if name and c in columns_named(grid.columns, str(name))]:
+            raise grid.origin.error(f"Column {both[0].name!r} cannot be both {key} and unused.")
     # The bare error beside a value that is left out would else pass for that of another.
     owners = {column.number for column in unused if column.heading.key in (*MEASURED, *STRESS_FREE)}
     unused += [

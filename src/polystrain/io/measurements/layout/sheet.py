@@ -44,7 +44,8 @@ def open_grids(source: Source, options: Options, frame_name: str = "DataFrame") 
     aliases, _ = aliases_of(options.columns), options.decimal_mark
     tables = read_tables(
         source,
-        lambda names: known_names(names, aliases),
+        # To call a known column something else, such as an error, must not hide the header.
+        lambda names: max(known_names(names, aliases), known_names(names) if aliases else 0),
         sheet=options.sheet,
         encoding=options.encoding,
         frame_name=frame_name,
