@@ -5,10 +5,12 @@ from functools import partial
 
 from polystrain.jobs.dec.report import dec_report, factor_report
 from polystrain.jobs.facts import describe_sample
+from polystrain.jobs.pages import titled, with_figure
 from polystrain.jobs.requests.directions import ScanOptions
 from polystrain.jobs.requests.model import DEFAULT_MODEL, Model, solve_each
 from polystrain.jobs.requests.peaks import PeakOptions, PoleFigure
 from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
+from polystrain.jobs.sources import with_sources
 from polystrain.plots.pole_figure import density_figure
 from polystrain.polycrystal.naming import all_isotropic
 from polystrain.provenance import remembering
@@ -39,6 +41,7 @@ def run(request: Request) -> Report:
     else:
         report = factor_report(solutions, peaks, phi, psi, wavelength)
     if request.pole_figure:
-        report = replace(report, figure=partial(density_figure, sample, peaks))
+        caption = "The pole figure of each reflection."
+        report = with_figure(report, caption, partial(density_figure, sample, peaks))
     facts = {**describe_sample(sample), "model": ", ".join(solutions), **request.peaks.facts()}
-    return replace(report, facts=facts)
+    return with_sources(titled(replace(report, facts=facts), request.material), None, sample)

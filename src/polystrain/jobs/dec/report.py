@@ -16,18 +16,21 @@ from polystrain.jobs.columns import (
     scan_columns,
     shown_scan,
 )
-from polystrain.jobs.facts import model_notes
+from polystrain.jobs.facts import LINEAR_ELASTIC, model_notes
+from polystrain.jobs.pages import BY_MODEL
 from polystrain.plots.drawing.style import quietly
 from polystrain.plots.reflections import reflection_figure
 from polystrain.plots.sin2psi import factor_figure
 from polystrain.polycrystal.naming import SamplePeak, Solutions
 from polystrain.polycrystal.sample import Solution
-from polystrain.report.report import Report
+from polystrain.report.report import Page, Report
 from polystrain.report.tables import Column, Table, stacked, tensor_columns
 from polystrain.tensors.directions import direction
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_ASSUMPTIONS = (LINEAR_ELASTIC, BY_MODEL)
 
 
 def dec_report(
@@ -47,10 +50,12 @@ def dec_report(
             )
             for key, (label, _, _) in DEC_COLUMNS.items()
         ]
+    figure = partial(_by_reflection, solutions, peaks, table)
     return Report(
         [table],
         shown=[shown_scan(each, solutions) for each in shown],
-        figure=partial(_by_reflection, solutions, peaks, table),
+        figure=figure,
+        page=Page(table.title, [("S1 and ½S2 of each reflection.", figure)], _ASSUMPTIONS),
     )
 
 
@@ -76,10 +81,12 @@ def factor_report(
         *model_notes(solutions),
     ]
     table = Table("stress_factors", "Stress factors", stacked(blocks), notes, index=5)
+    figure = partial(quietly, factor_figure, solutions, peaks, phi, psi)
     return Report(
         [table],
         shown=[shown_scan(table, solutions, "d0")],
-        figure=partial(quietly, factor_figure, solutions, peaks, phi, psi),
+        figure=figure,
+        page=Page(table.title, [("The stress factors by direction.", figure)], _ASSUMPTIONS),
     )
 
 

@@ -12,6 +12,7 @@ from polystrain.fitting.hardening.fit import experiment_of, fit_hardening
 from polystrain.fitting.hardening.overlay import Overlay, axis_of, before_test, view_of
 from polystrain.fitting.measurements import Measurements
 from polystrain.jobs.deform.report import fit_report, view_report
+from polystrain.jobs.pages import with_figure
 from polystrain.jobs.requests.curve import CurveOptions
 from polystrain.jobs.requests.data import ALL, DataOptions
 from polystrain.jobs.requests.directions import ScanOptions
@@ -222,4 +223,4 @@ def _drawn(request: Request, view: View, report: Report) -> Report:
     if not request.pole_figure:
         return report
     figure = partial(quietly, residual_pole_figure, view.run, view.peaks, view.window)
-    return replace(report, figure=figure)
+    return with_figure(report, "Pole figures of the lattice strain at the end of the path.", figure)

@@ -18,6 +18,7 @@ from polystrain.io.samples.write import save_sample
 from polystrain.jobs.deform import tables
 from polystrain.jobs.deform.fitted import comparison_tables, fit_tables, misfit_table
 from polystrain.jobs.facts import describe_sample, describe_slip, page_title, reading_notes
+from polystrain.jobs.pages import fitted_headlines
 from polystrain.jobs.sources import with_sources
 from polystrain.plasticity.deformation import Deformation, grains_of, resolution_of
 from polystrain.plasticity.limits import NOT_MODELLED
@@ -102,6 +103,7 @@ def fit_report(fit: HardeningFit, view: View, overlay: Overlay, residuals: bool)
     facts = {**report.facts, "start": describe_slip(overlay.experiment.sample)}
     del facts["slip"]
     title = report.page.title.replace("Plastic deformation", "Hardening", 1)
+    is_fitted = [status == "fitted" for status in fitted[0]["status"].values]
     return replace(
         report,
         tables=[*fitted, *(table for table in report.tables if table.key not in keys)],
@@ -111,6 +113,7 @@ def fit_report(fit: HardeningFit, view: View, overlay: Overlay, residuals: bool)
             report.page, title=title, appendix=["measured_strains"] if overlay.points.hkl else []
         ),
         files={".toml": partial(save_sample, fit.sample, comments=list(_record(fit)))},
+        headlines=fitted_headlines(fitted[0], is_fitted),
     )
 
 

@@ -20,6 +20,7 @@ from polystrain.jobs.facts import (
     reading_notes,
 )
 from polystrain.jobs.fit.measured import measured_tables
+from polystrain.jobs.pages import fitted_headlines
 from polystrain.jobs.sources import with_sources
 from polystrain.plots.constants_fit.figure import fit_figure
 from polystrain.report.report import Page, Report
@@ -61,6 +62,7 @@ def constants_report(*each: ConstantsFit, residuals: bool = False) -> Report:
         tables.append(measured)
         shown += parts
     title = page_title("Elastic constants", problem.data.source)
+    is_fitted = [name not in each[0].fixed for name in each[0].constants]
     report = Report(
         tables,
         facts={**_describe(problem), "model": ", ".join(fits)},
@@ -68,6 +70,7 @@ def constants_report(*each: ConstantsFit, residuals: bool = False) -> Report:
         figure=figure,
         page=Page(title, [("Measured and fitted values.", figure)], _ASSUMPTIONS, ["residuals"]),
         files={".toml": partial(write_crystal, each[0].crystal)} if len(fits) == 1 else {},
+        headlines=fitted_headlines(constants, is_fitted) if len(fits) == 1 else (),
     )
     return with_sources(report, problem.data, problem.start)
 

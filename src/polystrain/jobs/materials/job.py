@@ -7,6 +7,7 @@ from polystrain.errors import InputError
 from polystrain.io.crystals import library
 from polystrain.jobs.facts import describe_sample
 from polystrain.jobs.materials.report import catalogue_report, crystal_report
+from polystrain.jobs.pages import titled
 from polystrain.jobs.requests.peaks import PeakOptions
 from polystrain.jobs.requests.sample import CrystalOptions, load_phases
 from polystrain.jobs.requests.settings import Setting, refuse
@@ -43,7 +44,7 @@ def run(request: Request) -> Report:
     peaks = chosen.peaks(sample) if has_reflections or chosen.given() else []
     described = describe_sample(sample)
     facts = {key: described[key] for key in ("material", "source")}
-    report = crystal_report(sample, peaks, chosen.wavelength)
+    report = titled(crystal_report(sample, peaks, chosen.wavelength), material)
     return replace(report, facts=facts | _library_facts(material, options) | chosen.facts())
 
 

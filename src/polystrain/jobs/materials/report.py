@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,13 +10,18 @@ from polystrain.crystal.crystal import Crystal, crystal_system, has_size
 from polystrain.errors import silenced
 from polystrain.io.crystals.library import Entry, material
 from polystrain.jobs.columns import constant_columns, matrix_table, naming_columns, position_columns
+from polystrain.plots.young_modulus import young_figure
 from polystrain.polycrystal.naming import SamplePeak, phase_name
 from polystrain.polycrystal.sample import Polycrystal
-from polystrain.report.report import Report
+from polystrain.report.report import Page, Report
 from polystrain.report.tables import Column, Table, stacked, tensor_columns
 from polystrain.tensors import mandel
 
 _CELL = {"a": "a", "b": "b", "c": "c", "alpha": "α", "beta": "β", "gamma": "γ"}
+_ASSUMPTIONS = (
+    "The constants are those of a single crystal, in its own axes. They hold for the composition "
+    "and the temperature of their source.",
+)
 
 
 def catalogue_report(entries: Sequence[Entry]) -> Report:
@@ -34,7 +40,8 @@ def catalogue_report(entries: Sequence[Entry]) -> Report:
     ]
     notes = ["polystrain materials NAME shows the constants, source, caveats and other names."]
     table = Table("materials", f"{len(entries)} in the library", stacked(blocks))
-    return Report([table], shown=[replace(table.only("description", "space_group"), notes=notes)])
+    shown = replace(table.only("description", "space_group"), notes=notes)
+    return Report([table], shown=[shown], page=Page("Built-in materials"))
 
 
 def crystal_report(
@@ -50,8 +57,11 @@ def crystal_report(
     for title, keys in {"Cell": ["space_group", *_CELL], "Thermal expansion": expansion}.items():
         if not all(table[key].is_empty for key in keys):
             shown.append(replace(table.only(*keys), title=title).tidied(*said))
+    figure = partial(young_figure, {name: c.stiffness for name, c in crystals.items()})
+    page = Page("Crystal", [("Young's modulus of the crystal by direction.", figure)], _ASSUMPTIONS)
+    report = Report([table], shown=shown, figure=figure, page=page)
     if not peaks:
-        return Report([table], shown=shown)
+        return report
     blocks = [
         [
             *naming_columns(sample, peak),
@@ -62,7 +72,7 @@ def crystal_report(
         for crystal in [sample.phases[peak.phase].crystal]
     ]
     reflections = Table("reflections", "Reflections", stacked(blocks), index=2)
-    return Report([table, reflections], shown=[*shown, reflections.tidied(*said)])
+    return replace(report, tables=[table, reflections], shown=[*shown, reflections.tidied(*said)])
 
 
 def _crystal_columns(crystal: Crystal) -> list[Column]:

@@ -14,10 +14,12 @@ from polystrain.errors import InputError
 from polystrain.jobs.facts import describe_sample
 from polystrain.jobs.moduli.directional import Probe, direction_table
 from polystrain.jobs.moduli.report import moduli_report
+from polystrain.jobs.pages import titled
 from polystrain.jobs.requests.model import DEFAULT_MODEL, Model, solve_each
 from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
 from polystrain.jobs.requests.settings import Group, Setting, refuse, section
 from polystrain.jobs.requests.values import each, numbers_like, parse_direction
+from polystrain.jobs.sources import with_sources
 from polystrain.polycrystal.naming import Solutions, all_isotropic, phase_name, sample_of
 from polystrain.provenance import remembering
 from polystrain.report.report import Report
@@ -106,7 +108,8 @@ def run(request: Request) -> Report:
         )
     solutions = solve_each(sample, request.model)
     report = moduli_report(solutions, powers, direction_table(request.directions.probes(solutions)))
-    return replace(report, facts={**describe_sample(sample), "model": ", ".join(solutions)})
+    report = replace(report, facts={**describe_sample(sample), "model": ", ".join(solutions)})
+    return with_sources(titled(report, request.material), None, sample)
 
 
 def _usual_directions(crystal: Crystal) -> tuple[str, ...]:

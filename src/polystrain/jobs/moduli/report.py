@@ -10,11 +10,12 @@ from polystrain.arrays import Array
 from polystrain.jobs.columns import constant_columns, matrix_table
 from polystrain.jobs.facts import model_premises
 from polystrain.jobs.moduli.directional import anisotropy_table
+from polystrain.jobs.pages import BY_MODEL
 from polystrain.mechanics.bounds import hashin_shtrikman
 from polystrain.plots.young_modulus import young_figure
 from polystrain.polycrystal.naming import Solutions, all_isotropic, phase_name, sample_of
 from polystrain.polycrystal.sample import Polycrystal, Solution
-from polystrain.report.report import Report
+from polystrain.report.report import Headline, Page, Report
 from polystrain.report.tables import Column, Table, stacked, tensor_columns
 from polystrain.tensors import mandel
 from polystrain.tensors.stiffness import Stiffness
@@ -27,6 +28,7 @@ _MODULI = {
     "poisson": ("ν", "", ".4f"),
     "lame": ("λ", "GPa", ".3f"),
 }
+_ASSUMPTIONS = ("The material is taken as linear elastic, with firmly bonded grains.", BY_MODEL)
 
 
 def moduli_report(solutions: Solutions, powers: Sequence[float], directions: Table) -> Report:
@@ -51,12 +53,23 @@ def moduli_report(solutions: Solutions, powers: Sequence[float], directions: Tab
         ]
     if _has_expansion(sample):
         shown.append(_shown_expansion(table, len(solutions), is_isotropic))
-    anisotropy = anisotropy_table(bodies)
+    anisotropy, figure = anisotropy_table(bodies), partial(young_figure, bodies)
     return Report(
         [table, anisotropy, directions],
         shown=[*shown, anisotropy.tidied(), directions.tidied()],
-        figure=partial(young_figure, bodies),
+        figure=figure,
+        page=Page("Elastic moduli", [("Young's modulus by direction.", figure)], _ASSUMPTIONS),
+        headlines=_headlines(table, anisotropy, is_isotropic) if len(solutions) == 1 else (),
     )
+
+
+def _headlines(moduli: Table, anisotropy: Table, is_isotropic: bool) -> list[Headline]:
+    """Those of the one model. An anisotropic sample has no one E, but a least and a greatest."""
+    if is_isotropic:
+        columns, row = [moduli[key] for key in ("young", "shear", "bulk", "poisson")], 0
+    else:
+        columns, row = [anisotropy[key] for key in ("young_min", "young_max")], -1
+    return [Headline(column.heading, column.cells()[row], "", column.unit) for column in columns]
 
 
 def _estimates(solutions: Solutions, powers: Sequence[float]) -> Mapping[str, Solution | Stiffness]:

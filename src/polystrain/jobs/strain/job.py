@@ -4,11 +4,13 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from polystrain.jobs.facts import describe_load, describe_sample
+from polystrain.jobs.pages import titled, with_figure
 from polystrain.jobs.requests.directions import ScanOptions
 from polystrain.jobs.requests.load import LoadOptions
 from polystrain.jobs.requests.model import DEFAULT_MODEL, Model, solve_each
 from polystrain.jobs.requests.peaks import PeakOptions, PoleFigure
 from polystrain.jobs.requests.sample import Material, SampleOptions, load_sample
+from polystrain.jobs.sources import with_sources
 from polystrain.jobs.strain.report import strain_report
 from polystrain.plots.pole_figure import strain_figure
 from polystrain.provenance import remembering
@@ -37,6 +39,8 @@ def run(request: Request) -> Report:
     solutions = solve_each(sample, request.model)
     report = strain_report(solutions, peaks, phi, psi, request.peaks.wavelength, load)
     if request.pole_figure:
-        report = replace(report, figure=partial(strain_figure, solutions, peaks, load))
+        caption = "The lattice strain of each reflection in all directions, as a pole figure."
+        report = with_figure(report, caption, partial(strain_figure, solutions, peaks, load))
     facts = {"model": ", ".join(solutions), "load": describe_load(load), **request.peaks.facts()}
-    return replace(report, facts={**describe_sample(sample), **facts})
+    report = replace(report, facts={**describe_sample(sample), **facts})
+    return with_sources(titled(report, request.material), None, sample)

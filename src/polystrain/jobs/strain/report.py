@@ -15,13 +15,14 @@ from polystrain.jobs.columns import (
     self_evident,
     shown_scan,
 )
-from polystrain.jobs.facts import model_notes
+from polystrain.jobs.facts import LINEAR_ELASTIC, model_notes
+from polystrain.jobs.pages import BY_MODEL
 from polystrain.plots.drawing.style import MICROSTRAIN, quietly
 from polystrain.plots.reflections import reflection_figure
 from polystrain.plots.sin2psi import longest_run, sin2psi_figure
 from polystrain.polycrystal.naming import SamplePeak, Solutions, sample_of
 from polystrain.polycrystal.sample import Solution
-from polystrain.report.report import Report
+from polystrain.report.report import Page, Report
 from polystrain.report.tables import STRAIN, Column, Table, stacked
 from polystrain.tensors import mandel
 from polystrain.tensors.directions import direction, direction_name
@@ -58,16 +59,19 @@ def strain_report(
         shown = table.side_by_side("strain", "d0", "two_theta", "pole_density")
     said = ["phi", "psi"] if len(phi) == 1 else []
     several = len(sample_of(solutions).phases) > 1
-    is_scan = max(longest_run(phi), longest_run(psi)) > 2
+    caption = "The lattice strain of each reflection."
+    figure = partial(_by_reflection, solutions, peaks, phi, psi, table)
+    if max(longest_run(phi), longest_run(psi)) > 2:
+        caption = "The lattice strain of each reflection over the scan."
+        figure = partial(quietly, sin2psi_figure, solutions, peaks, phi, psi, load=load)
     return Report(
         [table, means],
         shown=[
             shown_scan(shown, solutions, *said),
             *(_by_quantity(means, solutions) if several else []),
         ],
-        figure=partial(quietly, sin2psi_figure, solutions, peaks, phi, psi, load=load)
-        if is_scan
-        else partial(_by_reflection, solutions, peaks, phi, psi, table),
+        figure=figure,
+        page=Page("Lattice strain", [(caption, figure)], (LINEAR_ELASTIC, BY_MODEL)),
     )
 
 
