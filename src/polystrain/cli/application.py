@@ -1,7 +1,7 @@
 """The verbs as a Typer application, which ends with one message and a status whatever happens.
 
-A verb is the function of its name in the module of its name, in `verbs`. It takes the request of
-its job and a description of its output, whose settings are its options.
+A verb is the function of its name in the module of its name, in `verbs`. That of a job takes its
+request and a description of its output, whose settings are its options.
 """
 
 import gc
@@ -21,6 +21,7 @@ from polystrain.cli.status import BAD_INPUT, INTERRUPTED, NOT_CONVERGED, PIPE_CL
 from polystrain.cli.words import regrouped
 from polystrain.errors import ConvergenceError, InputError
 from polystrain.io.text import decode
+from polystrain.jobs.outcome import OUT_OF_MEMORY
 from polystrain.jobs.requests.settings import from_words, settings_of
 from polystrain.progress import reporting
 from polystrain.report.screen import SPELL_OUT
@@ -29,7 +30,7 @@ from polystrain.version import __version__
 _HELP = ["-h", "--help"]
 
 
-def execute(verbs: Sequence[str], arguments: list[str]) -> int:
+def execute(verbs: Sequence[str], arguments: list[str], serve: object) -> int:
     """Run a command line with the application of these verbs, and return its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -45,7 +46,7 @@ def execute(verbs: Sequence[str], arguments: list[str]) -> int:
     try:
         if verb := command.commands.get(arguments[0]):
             arguments = [arguments[0], *regrouped(arguments[1:], verb.params)]
-        command(arguments, prog_name="polystrain")
+        command(arguments, prog_name="polystrain", obj=serve)
     except InputError as error:
         tell("Error", error)
         return BAD_INPUT
@@ -59,7 +60,8 @@ def application(verbs: Sequence[str]) -> typer.Typer:
     app = typer.Typer(add_completion=False, context_settings={"help_option_names": _HELP})
     app.callback()(_polystrain)
     for verb in verbs:
-        app.command(verb)(_command(getattr(import_module(f"polystrain.cli.verbs.{verb}"), verb)))
+        function = getattr(import_module(f"polystrain.cli.verbs.{verb}"), verb)
+        app.command(verb)(function if verb == "app" else _command(function))
     return app
 
 
@@ -112,7 +114,7 @@ def _guarded(work: Callable[[], None]) -> int:
         tell("Error", error)
         return BAD_INPUT
     except MemoryError:
-        tell("Error", "This job needs more memory than there is; make it smaller.")
+        tell("Error", OUT_OF_MEMORY)
         return BAD_INPUT
     except ConvergenceError as error:
         tell("Error", error)

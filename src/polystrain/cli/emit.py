@@ -70,6 +70,13 @@ class Output(TableOutput):
             raise InputError("--pole-figure chooses what --plot draws; add --plot FILE.")
 
 
+@dataclass(frozen=True)
+class PageOutput(Output):
+    """Where the tables, the plot and the report go."""
+
+    report: PageFile = None
+
+
 def _print(text: str) -> None:
     try:
         sys.stdout.writelines(text.splitlines(keepends=True))

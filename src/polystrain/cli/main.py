@@ -4,7 +4,7 @@ import gc
 import io
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from polystrain.cli.status import INTERRUPTED
@@ -22,23 +22,26 @@ VERBS: tuple[str, ...] = (
     "deform",
     "fullfield",
 )
+EVERY_VERB = ("app", *VERBS)
+#: Starts the other front, from a port and whether to open a browser.
+Serve = Callable[[int | None, bool], None]
 
 
-def main() -> NoReturn:
+def main(serve: Serve | None = None) -> NoReturn:
     """Run the command line of this process."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files are removed
     sys.stdout, sys.stderr = (stream or io.StringIO() for stream in (sys.stdout, sys.stderr))
     gc.disable()  # imports leave no garbage, and the search for it costs a tenth of a short run
-    sys.exit(run(sys.argv[1:]))
+    sys.exit(run(sys.argv[1:], serve))
 
 
-def run(arguments: Sequence[str]) -> int:
+def run(arguments: Sequence[str], serve: Serve | None = None) -> int:
     """Run one command and return its exit status."""
     # Loading one verb rather than all shortens the start.
-    verbs = [arguments[0]] if arguments and arguments[0] in VERBS else VERBS
+    verbs = [arguments[0]] if arguments and arguments[0] in EVERY_VERB else EVERY_VERB
     try:
         from polystrain.cli.application import execute
 
-        return execute(verbs, list(arguments) or ["--help"])
+        return execute(verbs, list(arguments) or ["--help"], serve)
     except KeyboardInterrupt:
         return INTERRUPTED

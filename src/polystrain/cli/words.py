@@ -15,7 +15,9 @@ def regrouped(words: Sequence[str], parameters: Sequence[Any]) -> list[str]:
     An option that is repeated but takes one value is refused: the parser would keep the last.
     """
     options = {name: each for each in parameters for name in each.opts if name.startswith("-")}
-    argument = next(each for each in parameters if each.param_type_name == "argument")
+    argument = next((each for each in parameters if each.param_type_name == "argument"), None)
+    if argument is None:
+        return list(words)
     result: list[str] = []
     seen, last, awaited = set(), None, None
     for place, word in enumerate(words):

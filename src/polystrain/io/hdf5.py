@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from polystrain.errors import InputError
+from polystrain.io.confinement import require_reach
 from polystrain.io.text import PathLike, file_error
 from polystrain.provenance import note_input
 
@@ -53,6 +54,7 @@ def open_hdf5(path: PathLike) -> Iterator[Any]:
     """The root group. An `InputError` that is raised while it is read gets the file's name."""
     import h5py
 
+    require_reach(path)
     note_input(path)
     try:
         with _Checked(path) as raw, h5py.File(raw, "r") as file:

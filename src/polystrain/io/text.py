@@ -8,6 +8,7 @@ from pathlib import Path
 
 from polystrain.errors import InputError
 from polystrain.io import code_pages
+from polystrain.io.confinement import require_reach
 from polystrain.limits import MAX_FILE_BYTES
 from polystrain.provenance import note_input
 from polystrain.typed import number, plain
@@ -60,6 +61,7 @@ def is_folder(path: PathLike) -> bool:
 def read_bytes(path: PathLike) -> bytes:
     """The content of a file that exists, is not empty and is within the size limit."""
     too_large = f"The file is larger than the limit of {MAX_FILE_BYTES / 2**30:g} GiB."
+    require_reach(path)
     note_input(path)
     try:
         file = Path(path)

@@ -1,10 +1,10 @@
 """`polystrain dec`."""
 
-from polystrain.cli.emit import Output
+from polystrain.cli.emit import PageOutput
 from polystrain.jobs.dec.job import Request, run
 
 
-def dec(request: Request, output: Output) -> None:
+def dec(request: Request, output: PageOutput) -> None:
     """Diffraction elastic constants; stress factors for a texture, a grain shape or a scan.
 
     Try: polystrain dec ferrite --wavelength Cr

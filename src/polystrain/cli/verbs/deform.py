@@ -4,17 +4,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from polystrain.cli.emit import Output, PageFile, output_file
+from polystrain.cli.emit import PageOutput, output_file
 from polystrain.jobs.deform.job import Request, run
 from polystrain.report.report import UnfinishedError
 
 
 @dataclass(frozen=True)
-class _Output(Output):
+class _Output(PageOutput):
     save: Annotated[
         Path | None, output_file("Save the sample with its slip, as fitted (.toml).", ".toml")
     ] = None
-    report: PageFile = None
 
 
 def deform(request: Request, output: _Output) -> None:

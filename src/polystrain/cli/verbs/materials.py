@@ -1,10 +1,17 @@
 """`polystrain materials`."""
 
-from polystrain.cli.emit import TableOutput
+from dataclasses import dataclass
+
+from polystrain.cli.emit import PageFile, TableOutput
 from polystrain.jobs.materials.job import Request, run
 
 
-def materials(request: Request, output: TableOutput) -> None:
+@dataclass(frozen=True)
+class _Output(TableOutput):
+    report: PageFile = None
+
+
+def materials(request: Request, output: _Output) -> None:
     """The built-in materials, or one material's constants, source, cell and reflections.
 
     Try: polystrain materials ferrite --wavelength Cr

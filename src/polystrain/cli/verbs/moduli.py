@@ -1,10 +1,10 @@
 """`polystrain moduli`."""
 
-from polystrain.cli.emit import Output
+from polystrain.cli.emit import PageOutput
 from polystrain.jobs.moduli.job import Request, run
 
 
-def moduli(request: Request, output: Output) -> None:
+def moduli(request: Request, output: PageOutput) -> None:
     """Elastic moduli of the polycrystal, with bounds, anisotropy and thermal expansion.
 
     Try: polystrain moduli copper --model all

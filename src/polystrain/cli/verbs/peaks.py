@@ -1,17 +1,10 @@
 """`polystrain peaks`."""
 
-from dataclasses import dataclass
-
-from polystrain.cli.emit import Output, PageFile
+from polystrain.cli.emit import PageOutput
 from polystrain.jobs.peaks.job import Request, run
 
 
-@dataclass(frozen=True)
-class _Output(Output):
-    report: PageFile = None
-
-
-def peaks(request: Request, output: _Output) -> None:
+def peaks(request: Request, output: PageOutput) -> None:
     """The position, width and area of each peak in raw scans.
 
     Try: polystrain peaks ground.xrdml --material ferrite --plot fits.png --output peaks.csv

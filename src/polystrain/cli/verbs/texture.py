@@ -4,17 +4,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from polystrain.cli.emit import Output, PageFile, output_file
+from polystrain.cli.emit import PageOutput, output_file
 from polystrain.jobs.texture.job import Request, run
 from polystrain.jobs.texture.report import SUFFIXES
 
 
 @dataclass(frozen=True)
-class _Output(Output):
+class _Output(PageOutput):
     save: Annotated[
         Path | None, output_file("Save the texture for --texture (.txt, .odf).", *SUFFIXES)
     ] = None
-    report: PageFile = None
 
 
 def texture(request: Request, output: _Output) -> None:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from polystrain.arrays import Array, finite
 from polystrain.errors import InputError, choose
+from polystrain.io.confinement import require_reach
 from polystrain.io.text import PathLike, file_error, read_text
 from polystrain.typed import plain
 
@@ -123,7 +124,10 @@ class Section:
     def _path(self, key: str, name: str) -> Path:
         if not name.strip() or not name.isprintable():
             raise self.error(key, f"The value of {key} must name a file; write it with /, not \\.")
-        return Path(self.path).parent / name.replace("\\", "/")
+        path = Path(self.path).parent / name.replace("\\", "/")
+        with self.blame(key):
+            require_reach(path)
+        return path
 
     def table(self, key: str) -> Section:
         """The table under a key."""

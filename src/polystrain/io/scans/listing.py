@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polystrain.errors import InputError, listed
+from polystrain.io.confinement import is_within_reach
 from polystrain.io.measurements.header.headings import known_names, read_heading
 from polystrain.io.measurements.header.vocabulary import MEASURED
 from polystrain.io.measurements.options import Options
@@ -98,7 +99,8 @@ def _are_detectors(cells: Sequence[str]) -> bool:
 def _file(cell: str, folder: Path, stems: Mapping[str, list[Path]]) -> Path | None:
     """The file that a cell names: by its path, or by its name with or without the ending."""
     name = cell.replace("\\", "/")
-    if name and os.path.isfile(folder / name):  # noqa: PTH113, as a cell may be too long for a name
+    # Not Path.is_file, as a cell may be too long for a name.
+    if name and is_within_reach(folder / name) and os.path.isfile(folder / name):  # noqa: PTH113
         return folder / name
     found = stems.get(name.rpartition("/")[2].casefold(), [])
     return found[0] if len(found) == 1 else None

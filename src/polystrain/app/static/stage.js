@@ -1,0 +1,165 @@
+// The right side of a page: the files as read, the result, and what stands in its place.
+// All HTML comes from the server's templates, which escape users' text.
+
+import { offerSpots } from "./spots.js";
+
+const PATIENCE = 400; // milliseconds of work before progress is shown
+
+export class Stage {
+  #readingHtml = "";
+  #unfolded = new Map(); // by its field, whether the user wants a table open
+
+  /** `look(kind, index, picture)` asks for the close-up of a spot. */
+  constructor(root, look) {
+    this.root = root;
+    this.look = look;
+    this.find = (selector) => root.querySelector(selector);
+    root.addEventListener("click", ({ target }) => {
+      if (target.matches("[data-close]")) this.#close(target.closest("[data-close-up]"));
+      if (target.matches("[data-copy]")) this.#copy(target);
+      const table = target.closest(".reading summary")?.parentElement;
+      if (table) this.#unfolded.set(table.dataset.of, !table.open);
+      if (!target.matches(".more summary")) this.find(".more")?.removeAttribute("open");
+    });
+    root.addEventListener("change", ({ target }) => {
+      const table = target.closest(".reading");
+      if (table) this.#unfolded.set(table.dataset.of, true);
+    });
+    root.addEventListener("keydown", ({ key }) => {
+      const open = [...root.querySelectorAll("[data-close-up]:not([hidden])")].at(-1);
+      if (key === "Escape" && open) this.#close(open);
+    });
+  }
+
+  /** Mark what is shown as no longer that of the form. */
+  outdate() {
+    this.root.dataset.state = "outdated";
+    this.find(".downloads").inert = this.find(".result").inert = true;
+  }
+
+  /** Show that work is going on, if it lasts; or with null that none is. */
+  working(text) {
+    clearTimeout(this.timer);
+    this.root.ariaBusy = text !== null;
+    if (text === null) this.find(".work").hidden = true;
+    else this.timer = setTimeout(() => (this.find(".work").hidden = false), PATIENCE);
+    this.progress({ text, share: null });
+  }
+
+  progress({ text, share }) {
+    const bar = this.find("progress");
+    this.find(".work span").textContent = text;
+    if (share === null) bar.removeAttribute("value");
+    else bar.value = share;
+  }
+
+  /** Say something above the result; or with no text, nothing. */
+  notice(text) {
+    this.find(".notice").hidden = !text;
+    this.find(".notice").textContent = text;
+  }
+
+  /** The user's place in the tables stays. */
+  reading({ html }) {
+    const place = this.find(".readings");
+    if (html === this.#readingHtml) return;
+    const scrolled = [...place.querySelectorAll(".scroll")].map((each) => each.scrollLeft);
+    const focused = document.activeElement.closest(".readings select")?.ariaLabel;
+    place.innerHTML = this.#readingHtml = html;
+    if (!html) this.#unfolded.clear();
+    this.#foldReadings();
+    place.querySelectorAll(".scroll").forEach((each, at) => (each.scrollLeft = scrolled[at] ?? 0));
+    [...place.querySelectorAll("select")].find((each) => focused && each.ariaLabel === focused)?.focus();
+  }
+
+  /** A table is open as the user left it; or else while it is in doubt, or there is no result. */
+  #foldReadings() {
+    const hasResult = Boolean(this.find(".result").innerHTML);
+    for (const each of this.root.querySelectorAll(".reading")) {
+      each.open = this.#unfolded.get(each.dataset.of) ?? ("doubtful" in each.dataset || !hasResult);
+    }
+  }
+
+  lacking({ html }, isUntouched) {
+    this.#become(isUntouched ? "welcome" : "lacking");
+    this.find(".lacking").innerHTML = html;
+    this.find(".welcome").hidden = Boolean(this.find(".reading"));
+  }
+
+  offerExamples() {
+    this.find(".welcome").hidden = false;
+    this.find("[data-example]").focus();
+  }
+
+  /** In the place of a result: the `html` of an error, or a `text` on work that may be retried. */
+  problem({ html, text }) {
+    this.#become("problem");
+    Object.assign(this.find(".problem p"), html ? { innerHTML: html } : { textContent: text });
+    this.find("[data-again]").hidden = Boolean(html);
+  }
+
+  result({ html }) {
+    const picture = this.find("[data-figure] .picture");
+    this.#become("result", html);
+    this.find(".downloads").append(this.find("[data-downloads]").content);
+    // Until the new figure comes, the page keeps its height.
+    if (picture) this.find("[data-figure]")?.replaceChildren(picture);
+    if (picture) picture.inert = true;
+  }
+
+  warnings({ html }) {
+    this.find("[data-warnings]").innerHTML = html;
+  }
+
+  figure({ html, index }) {
+    const [place, menu] = [this.find("[data-figure]"), this.find("[data-figures]")];
+    place.innerHTML = html;
+    if (menu) menu.selectedIndex = index;
+    for (const each of this.root.querySelectorAll("[data-close-up]")) each.hidden = true;
+    this.find("[data-invitation]").hidden = !offerSpots(place, this.look);
+  }
+
+  closeUp({ html }, kind, picture) {
+    const place = this.find(`[data-close-up=${kind}]`);
+    place.opener = picture;
+    this.find("[data-close-up=row]").hidden = true;
+    place.innerHTML = html;
+    place.hidden = false;
+    offerSpots(place, this.look);
+    // It floats on the side where it does not hide its point.
+    const ring = place.opener.querySelector(".chosen")?.getBoundingClientRect();
+    place.classList.remove("left");
+    place.classList.toggle("left", ring?.right > place.getBoundingClientRect().left);
+    place.focus({ preventScroll: true });
+  }
+
+  download({ name, content }) {
+    const text = atob(content);
+    const bytes = new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+    const link = document.createElement("a");
+    link.href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
+    link.download = name;
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  }
+
+  #become(state, html = "") {
+    this.root.dataset.state = state;
+    for (const name of ["welcome", "lacking", "problem"]) this.find(`.${name}`).hidden = name !== state;
+    Object.assign(this.find(".result"), { innerHTML: html, inert: false });
+    Object.assign(this.find(".downloads"), { innerHTML: "", inert: false });
+    this.#foldReadings();
+  }
+
+  #close(place) {
+    place.hidden = true;
+    place.opener.querySelector(".chosen")?.classList.remove("shown");
+    place.opener.focus({ preventScroll: true });
+  }
+
+  async #copy(button) {
+    await navigator.clipboard.writeText(this.find("[data-command]").textContent);
+    button.textContent = "Copied";
+    setTimeout(() => (button.textContent = "Copy"), 1500);
+  }
+}

@@ -1,0 +1,1 @@
+"""The jobs of the app, each in a process that can be stopped."""
