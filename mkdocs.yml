@@ -25,6 +25,7 @@ plugins:
             show_source: false
 nav:
   - index.md
+  - app.md
   - Tutorials:
       - tutorials/laboratory.md
       - tutorials/beamline.md

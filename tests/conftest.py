@@ -14,6 +14,12 @@ def pytest_configure(config):
     config.addinivalue_line("filterwarnings", "ignore:Caveat on")
 
 
+def pytest_terminal_summary(terminalreporter):
+    reasons = [str(each.longrepr[-1]) for each in terminalreporter.stats.get("skipped", [])]
+    if lacking := [reason for reason in reasons if "No browser" in reason]:
+        terminalreporter.write_line(f"{len(lacking)} tests of the app: {lacking[0]}")
+
+
 def _not_json(word):
     raise AssertionError(f"{word} is not strict JSON")
 

@@ -19,7 +19,7 @@ import typer
 
 import polystrain as ps
 from polystrain.cli.application import application
-from polystrain.cli.main import VERBS, run
+from polystrain.cli.main import EVERY_VERB, run
 
 RECORD = Path(__file__).with_name("surface.txt")
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
@@ -43,6 +43,7 @@ stress film.csv --material Ni --wavelength Cu --geometry omega --state equibiaxi
 stress peened.csv --s1 -1.27 --half-s2 5.8 --wavelength Cr --geometry omega --state equibiaxial \
     --removal plate:4mm
 stress ground.xrdml --material ferrite --state plane --d0-file powder.xrdml --method all
+stress ground.xrdml --material ferrite --state plane --leave-out 5
 peaks ground.xrdml --material ferrite --method all
 texture poles.uxd --material ferrite
 fit tension.csv --material steel-316
@@ -101,7 +102,7 @@ def python_surface():
 
 
 def options():
-    for verb, command in typer.main.get_command(application(VERBS)).commands.items():
+    for verb, command in typer.main.get_command(application(EVERY_VERB)).commands.items():
         for parameter in command.params:
             flags = [*parameter.opts, *parameter.secondary_opts]
             yield from (f"polystrain {verb} {flag}" for flag in flags if flag.startswith("-"))

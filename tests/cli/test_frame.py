@@ -11,7 +11,7 @@ import pytest
 
 import polystrain as ps
 from polystrain.cli import progress
-from polystrain.cli.main import VERBS
+from polystrain.cli.main import EVERY_VERB
 
 JOB = "strain steel-316 --stress 500"
 
@@ -21,7 +21,7 @@ def process(code, **keywords):
 
 
 def test_help_and_version(cli):
-    assert all(verb in cli.ok("").out for verb in VERBS)
+    assert all(verb in cli.ok("").out for verb in EVERY_VERB)
     assert "--wavelength" in cli.ok("dec -h").out
     assert "<bool>" not in cli.ok("dec -h").out + cli.ok("-h").out
     assert cli.ok("--version").out == f"polystrain {ps.__version__}\n"

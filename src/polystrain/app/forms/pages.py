@@ -27,6 +27,8 @@ class View:
         The fields of its verb that it does not have.
     needs
         What must be given before it can start: of each group of fields, one.
+    is_look_up
+        Whether its tables and their source matter more than its figure.
     """
 
     title: str
@@ -35,6 +37,7 @@ class View:
     fixed: Mapping[str, str] = field(default_factory=dict)
     usual: Mapping[str, str] = field(default_factory=dict)
     omitted: Sequence[str] = ()
+    is_look_up: bool = False
 
     @property
     def job(self) -> ModuleType:
@@ -128,8 +131,10 @@ PAGES = {
         ("material", "wavelength", "hkl", "model", "texture"),
         {
             "moduli": View("Moduli and bounds", "moduli", _MATERIAL),
-            "dec": View("Diffraction constants", "dec", _MATERIAL, omitted=["direction"]),
-            "crystal": View("Crystal and source", "materials", _MATERIAL),
+            "dec": View(
+                "Diffraction constants", "dec", _MATERIAL, omitted=["direction"], is_look_up=True
+            ),
+            "crystal": View("Crystal and source", "materials", _MATERIAL, is_look_up=True),
         },
         [
             Example(

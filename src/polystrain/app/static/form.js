@@ -25,7 +25,7 @@ export class Form {
       this.#tidy();
       onTouch();
       clearTimeout(timer);
-      if (!("searching" in event.target.dataset)) timer = setTimeout(changed, PAUSE, event);
+      timer = setTimeout(changed, "searching" in event.target.dataset ? 5 * PAUSE : PAUSE, event);
     });
     root.addEventListener("focusout", changed);
     root.addEventListener("keydown", (event) => {

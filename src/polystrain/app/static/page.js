@@ -109,10 +109,8 @@ export class Page {
   #fill(values, view, example) {
     this.form.set(values, { all: true });
     this.form.fold();
-    this.stage.reading({ html: "" });
     this.#showView(view);
-    this.stage.notice("");
-    this.stage.root.focus();
+    this.stage.clear();
     this.#withFiles("Loading", async () => {
       if (example) await this.desk.layExample(example);
       else for (const field in this.desk.files) await this.desk.store(field, []);

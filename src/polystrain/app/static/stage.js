@@ -66,7 +66,8 @@ export class Stage {
     const scrolled = [...place.querySelectorAll(".scroll")].map((each) => each.scrollLeft);
     const focused = document.activeElement.closest(".readings select")?.ariaLabel;
     place.innerHTML = this.#readingHtml = html;
-    if (!html) this.#unfolded.clear();
+    if (html) this.find(".welcome").hidden = true;
+    else this.#unfolded.clear();
     this.#foldReadings();
     place.querySelectorAll(".scroll").forEach((each, at) => (each.scrollLeft = scrolled[at] ?? 0));
     [...place.querySelectorAll("select")].find((each) => focused && each.ariaLabel === focused)?.focus();
@@ -84,6 +85,13 @@ export class Stage {
     this.#become(isUntouched ? "welcome" : "lacking");
     this.find(".lacking").innerHTML = html;
     this.find(".welcome").hidden = Boolean(this.find(".reading"));
+  }
+
+  clear() {
+    this.reading({ html: "" });
+    this.notice("");
+    this.#become("outdated");
+    this.root.focus();
   }
 
   offerExamples() {

@@ -26,7 +26,7 @@ export function suggest(list) {
     const words = text.toLowerCase().split(/\s+/);
     const holds = (option, word) => option.textContent.toLowerCase().includes(word);
     for (const option of options) option.hidden = !words.every((word) => holds(option, word));
-    show(options.some((option) => !option.hidden));
+    show(!text.includes("\n") && options.some((option) => !option.hidden));
   }
 
   const isWhole = () => options.some((option) => option.dataset.value === input.value);
@@ -42,7 +42,7 @@ export function suggest(list) {
   input.addEventListener("blur", () => show(false));
   input.addEventListener("input", () => {
     narrow(input.value);
-    // Half a name is no mistake yet, so the form waits.
+    // Half a name is no mistake yet, so the form waits longer.
     input.toggleAttribute("data-searching", !list.hidden && !isWhole() && input.value !== "");
   });
   input.addEventListener("keydown", (event) => {

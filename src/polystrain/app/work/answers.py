@@ -83,10 +83,8 @@ def _previews(form: Filled) -> Iterator[tuple[str, Preview | None]]:
             if name == "curve" and name in words:
                 yield name, preview_curve(from_words(CurveOptions, words))
             elif name in words:
-                yield (
-                    name,
-                    preview_data([*map(Path, words[name])], from_words(ReaderOptions, words)),
-                )
+                reader = from_words(ReaderOptions, words)
+                yield name, preview_data([*map(Path, words[name])], reader, words.get("d0_file"))
 
 
 def _result(form: Filled, order: Order) -> Iterator[Event]:
