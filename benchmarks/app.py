@@ -1,4 +1,4 @@
-"""Time the app in Chromium, from a change of the form to the new figure. It needs the extra `test`."""
+"""Time the app in Chromium, from a change of the form to the new figure. It needs `[test]`."""
 
 import shutil
 import statistics
