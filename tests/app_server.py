@@ -3,7 +3,6 @@
 import base64
 import html
 import http.client
-import io
 import json
 import os
 import re
@@ -12,9 +11,6 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
-
-from werkzeug.datastructures import FileStorage, MultiDict
-from werkzeug.test import encode_multipart
 
 # The variable names the command of another installation, such as that of a wheel.
 _INSTALLED = os.environ.get("POLYSTRAIN_COMMAND")
@@ -95,14 +91,13 @@ class Desk:
 
     def put(self, field, files):
         """Upload files, given by name as bytes, text or a path."""
-        parts = MultiDict({"names": "\0".join(files)})
-        for content in files.values():
-            content = content.read_bytes() if isinstance(content, Path) else content
-            content = content.encode() if isinstance(content, str) else content
-            parts.add("files", FileStorage(io.BytesIO(content), "file"))
-        boundary, body = encode_multipart(parts)
-        kind = {"Content-Type": f"multipart/form-data; boundary={boundary}"}
-        return self.server.ask("PUT", f"desks/{self.key}/{self.page}/files/{field}", body, kind)
+        contents = [
+            each.read_bytes() if isinstance(each, Path) else each for each in files.values()
+        ]
+        contents = [each.encode() if isinstance(each, str) else each for each in contents]
+        listed = json.dumps([*zip(files, map(len, contents), strict=True)])
+        body = b"".join([f"{listed}\n".encode(), *contents])
+        return self.server.ask("PUT", f"desks/{self.key}/{self.page}/files/{field}", body)
 
     def events(self, view, values, wish="result", **more):
         """The last event of each kind."""

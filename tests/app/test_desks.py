@@ -12,11 +12,11 @@ from polystrain.errors import InputError
 def put(tmp_path):
     """Stores files, and gives what the field names and all that the desk then holds."""
     desks = Desks(tmp_path)
-    key = desks.open("").key
+    first = desks.open("")
 
     def store(field, files):
         streams = [(name, BytesIO(text.encode())) for name, text in files]
-        desk = desks.store(key, field, streams, many=field == "file")
+        desk = desks.store(first, field, streams, many=field == "file")
         found = (path for path in desk.folder.rglob("*") if path.is_file())
         held = {path.relative_to(desk.folder).as_posix(): path.read_text() for path in found}
         return desk.uploads[field].named if files else (), held

@@ -144,6 +144,8 @@ def test_a_field_cannot_name_a_path(server, examples, field):
     desk, values = server.desk("material"), {"material": "alpha-Ti"}
     values |= {"material_2": "alpha-Ti", "fraction_2": "0.5"} if "_2" in field else {}
     paths = [there, examples / "absent.ctf", f"{'../' * 20}{there}", f"cube,{there}", "../*/*"]
+    paths = paths if "texture" in field else [path for path in paths if "," not in str(path)]
+    paths += [f"{examples}/*,\n,"]
     for path in paths:
         at, message = desk.error("moduli", values | {field: str(path)})
         assert at == field

@@ -60,9 +60,10 @@ def test_a_point_shows_its_peak_and_is_left_out_and_put_back(open_tab, cli, here
     tab.press("Leave it out")
     assert_as_the_command(tab, cli, f"{line} --leave-out 5")
     assert "1 left out by hand" in tab.download(".html")[1].decode()
+    tab.fill(leave_out="4-6")
     tab.click_spot(4)
     tab.press("Put it back")
-    assert tab.json() == cli.json(line)
+    assert tab.json() == cli.json(f"{line} --leave-out 4,6")
 
 
 def test_the_plot_serves_the_keyboard_and_points_that_hide_each_other(open_tab):
@@ -128,6 +129,42 @@ def test_a_role_from_the_menu_serves_the_next_file_only_if_its_header_is_the_sam
     assert tab.json() == cli.json(f"stress ground-steel.csv {AS_FLAGS}")
 
 
+def test_what_was_said_of_one_texture_or_sheet_is_not_taken_for_the_next(open_tab, cli, here):
+    book = openpyxl.Workbook()
+    _, header, *rows = (
+        line.split(",") for line in (here / "ground-steel.csv").read_text().splitlines()
+    )
+    for name, order in (("A", [0, 1, 2, 3]), ("B", [1, 0, 2, 3])):
+        sheet = book.create_sheet(name)
+        for row in [header, *([*map(float, row)] for row in rows)]:
+            sheet.append([row[at] for at in order])
+    book.save(here / "book.xlsx")
+    tab = open_tab("stress")
+    tab.upload("file", here / "book.xlsx")
+    tab.upload("texture", here / "titanium.ctf")
+    tab.fill(sheet="A", column="phi=1\npsi=2", texture_frame="x-along-a")
+    tab.upload("texture", here / "poles.uxd")
+    tab.fill(sheet="B", **STEEL)
+    assert tab.json() == cli.json(f"stress book.xlsx {AS_FLAGS} --sheet B --texture poles.uxd")
+    assert "Crystal frame of the texture; Columns" in tab.stage.locator(".notice").inner_text()
+    assert "Sheet B" in tab.stage.locator(".in-effect").inner_text()
+
+
+def test_a_reload_amid_an_upload_keeps_no_row_of_the_last_file_out(open_tab, here):
+    tab = open_tab("stress")
+    tab.upload("file", here / "ground-steel.csv")
+    tab.fill(**STEEL, leave_out="5")
+    tab.page.route("**/jobs", lambda _: None)  # never answered
+    with tab.page.expect_request("**/jobs"):
+        tab.box("file").locator("[type=file]").set_input_files(here / "sheet-scan.csv")
+    tab.page.reload()
+    tab.page.unroute("**/jobs")
+    tab.page.reload()
+    assert tab.settle() == "result"
+    assert "sheet-scan.csv" in tab.command()
+    assert "--leave-out" not in tab.command()
+
+
 def test_own_data_get_neither_the_files_nor_the_folded_settings_of_an_example(open_tab, cli, here):
     tab = open_tab("stress")
     tab.press("Map of")
@@ -155,10 +192,12 @@ def test_an_error_stands_at_its_field_and_a_reload_keeps_all(open_tab, here):
 def test_a_second_tab_has_the_settings_and_its_own_files(open_tab, here):
     one = open_tab("stress")
     one.upload("file", here / "ground-steel.csv")
+    one.upload("texture", here / "poles.uxd")
     one.fill(**STEEL)
     before, other = one.json(), open_tab("stress")
     assert "ground-steel.csv" in other.stage.locator(".notice").inner_text()
     assert other.upload("file", here / "sheet-scan.csv") == "result"
+    assert "Texture (poles.uxd)" in other.stage.locator(".notice").inner_text()
     other.fill(state="plane-shear")
     one.page.reload()
     one.settle()

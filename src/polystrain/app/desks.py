@@ -8,6 +8,7 @@ import shutil
 import tempfile
 import threading
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -26,10 +27,14 @@ _NO_WINDOWS_NAME = re.compile(r"(?i).*:.*|.*[. ]|(con|prn|aux|nul|com\d|lpt\d)(\
 
 @dataclass(frozen=True)
 class Upload:
-    """The files of one field by their paths on the desk, and the paths that a request names."""
+    """The files of one field by their paths on the desk, and the paths that a request names.
+
+    `mark` tells it from every other upload, whatever the names.
+    """
 
     files: tuple[str, ...]
     named: tuple[str, ...]
+    mark: str = field(default_factory=lambda: secrets.token_hex(8))
 
 
 @dataclass(frozen=True)
@@ -68,19 +73,21 @@ class Desks:
             desk = Desk(key, self._root / key)
             desk.folder.mkdir(mode=0o700)
             if old := self._desks.get(earlier):
-                desk = replace(desk, uploads=old.uploads)
-                for name in old.files:
+                whole = {name: u for name, u in old.uploads.items() if _is_whole(u, old.folder)}
+                desk = replace(desk, uploads=whole)
+                for name in desk.files:
                     _link(old.folder / name, desk.folder / name)
             self._desks[key] = desk
         return desk
 
     def store(
-        self, key: str, name: str, files: Sequence[tuple[str, IO[bytes]]], *, many: bool
+        self, earlier: Desk, name: str, files: Sequence[tuple[str, IO[bytes]]], *, many: bool
     ) -> Desk:
         """The desk on which the field `name` has these `files` in place of its own; or none.
 
         The field takes `many` paths, or one. If the upload is refused, the desk stays as it was.
         """
+        key = earlier.key
         with tempfile.TemporaryDirectory(dir=self._root) as scratch:
             paths = _received(files, Path(scratch))
             with self._lock:
@@ -154,6 +161,11 @@ def _leading(paths: Sequence[str], source: Path) -> list[str]:
     return first if len(first) == 1 else []
 
 
+def _is_whole(upload: Upload, folder: Path) -> bool:
+    """The system may have cleared away old temporary files."""
+    return all((folder / name).is_file() for name in upload.files)
+
+
 def _top(path: str) -> str:
     return path.partition("/")[0]
 
@@ -168,7 +180,7 @@ def _link(source: Path, target: Path) -> None:
 
 
 def _remove(folder: Path, name: str) -> None:
-    (folder / name).unlink()
-    for parent in list(PurePosixPath(name).parents)[:-1]:
-        if not any((folder / parent).iterdir()):
+    (folder / name).unlink(missing_ok=True)
+    with suppress(OSError):  # at the first folder that holds more
+        for parent in list(PurePosixPath(name).parents)[:-1]:
             (folder / parent).rmdir()

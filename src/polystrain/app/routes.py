@@ -2,14 +2,15 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import closing
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar, cast
 
 from flask import Flask, Response, abort, request
 from werkzeug.exceptions import HTTPException
+from werkzeug.wsgi import LimitedStream
 
-from polystrain.app.desks import MAX_UPLOAD_BYTES, MAX_UPLOAD_FILES, Desk, Desks
+from polystrain.app.desks import MAX_UPLOAD_FILES, Desk, Desks
 from polystrain.app.forms.pages import PAGES, Page
 from polystrain.app.showing import whole_page
 from polystrain.app.work.order import Order
@@ -27,7 +28,6 @@ _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 def application(desks: Desks, pool: Pool) -> Flask:
     """The routes, which trust that a `Guard` stands before them."""
     app = Flask(__name__)
-    app.config.update(MAX_FORM_PARTS=MAX_UPLOAD_FILES + 1, MAX_FORM_MEMORY_SIZE=MAX_UPLOAD_BYTES)
     app.register_error_handler(HTTPException, lambda e: ({"error": e.description}, e.code))
     app.register_error_handler(InputError, lambda error: ({"error": str(error)}, 400))
     app.after_request(_typed)
@@ -45,12 +45,7 @@ def application(desks: Desks, pool: Pool) -> Flask:
         field = _page(page).fields.get(name)
         if field is None or not field.takes_files:
             abort(404, "There is no such field for files.")
-        # The names come apart from the files, whose headers cannot hold every character.
-        names, files = request.form.get("names", "").split("\0"), request.files.getlist("files")
-        if files and len(names) != len(files):
-            abort(400, "Each file needs a name.")
-        streams = [(each, file.stream) for each, file in zip(names, files, strict=False)]
-        return _told(desks.store(_desk(desks, key).key, name, streams, many=field.repeats))
+        return _told(desks.store(_desk(desks, key), name, _uploaded(), many=field.repeats))
 
     @app.put("/desks/<key>/<page>/examples/<int:number>")
     def lay_example(key: str, page: str, number: int) -> dict[str, Any]:
@@ -71,6 +66,21 @@ def application(desks: Desks, pool: Pool) -> Flask:
     return app
 
 
+def _uploaded() -> list[tuple[str, IO[bytes]]]:
+    """A line of JSON with the name and the size of each file is followed by their contents.
+
+    The parts of a form could not have every name, and would each hold a file open.
+    """
+    stream: Any = request.stream
+    try:
+        listed = [(str(name), int(size)) for name, size in json.loads(stream.readline())]
+    except (TypeError, ValueError):
+        abort(400, "The upload does not begin with the list of its files.")
+    if len(listed) > MAX_UPLOAD_FILES:
+        abort(413, f"An upload may hold {MAX_UPLOAD_FILES} files.")
+    return [(name, cast("IO[bytes]", LimitedStream(stream, size))) for name, size in listed]
+
+
 def _lines(pool: Pool, order: Order) -> Iterator[str]:
     """A line for each event. The blank ones show when the browser has left, which cancels."""
     with closing(pool.events(order)) as events:
@@ -82,16 +92,16 @@ def _with_example(desks: Desks, desk: Desk, page: Page, number: int) -> Desk:
     if number >= len(page.examples):
         abort(404, "There is no such example.")
     for name in desk.uploads:
-        desk = desks.store(desk.key, name, [], many=False)
+        desk = desks.store(desk, name, [], many=False)
     for name, file in page.examples[number].files.items():
-        with ExitStack() as stack:
-            opened = [(file, stack.enter_context((_EXAMPLES / file).open("rb")))]
-            desk = desks.store(desk.key, name, opened, many=page.fields[name].repeats)
+        with (_EXAMPLES / file).open("rb") as opened:
+            desk = desks.store(desk, name, [(file, opened)], many=page.fields[name].repeats)
     return desk
 
 
 def _told(desk: Desk) -> dict[str, Any]:
-    return {"desk": desk.key, "files": {name: each.files for name, each in desk.uploads.items()}}
+    uploads = {name: {"files": u.files, "mark": u.mark} for name, u in desk.uploads.items()}
+    return {"desk": desk.key, "uploads": uploads}
 
 
 def _desk(desks: Desks, key: str) -> Desk:

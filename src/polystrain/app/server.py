@@ -26,8 +26,8 @@ _THREADS = 16  # each running job holds one
 def serve(port: int | None, opens_browser: bool) -> None:
     """Serve the pages until the process is interrupted."""
     for name in ("SIGHUP", "SIGBREAK"):  # a terminal that is closed
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.default_int_handler)
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         listener = _listen(port)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from polystrain.app.desks import MAX_UPLOAD_BYTES, MAX_UPLOAD_FILES
-from polystrain.app.forms.fields import Field, section_titles
+from polystrain.app.forms.fields import Field, section_titles, ties
 from polystrain.app.forms.filled import SHELL, Filled
 from polystrain.app.forms.pages import PAGES
 from polystrain.app.forms.wording import pieces
@@ -31,6 +31,7 @@ def whole_page() -> str:
         "app.html",
         pages=PAGES,
         sections=section_titles(),
+        ties=ties(),
         version=__version__,
         most_bytes=MAX_UPLOAD_BYTES,
         most_files=MAX_UPLOAD_FILES,
@@ -63,14 +64,23 @@ def reading(form: Filled, previews: Mapping[str, "Preview"]) -> str:
     return _piece("reading", form, previews=previews, lines=_as_values)
 
 
-def result(form: Filled, found: "Result", warned: str) -> str:
-    """A result beneath the HTML of its warnings, with room for a figure."""
+def result(form: Filled, found: "Result", warned: str, in_view: Sequence[str]) -> str:
+    """A result beneath the HTML of its warnings, with room for a figure.
+
+    It names each setting that is not among those `in_view`, so that none acts unseen.
+    """
+    folded = [
+        (field, "" if field.kind is bool else ", ".join(form.texts[name]))
+        for name, field in form.view.fields.items()
+        if name in form.texts and name not in in_view
+    ]
     return _piece(
         "result",
         form,
         result=found,
         report=found.report,
         warned=warned,
+        folded=folded,
         shell=SHELL,
         max_rows=PAGE_ROWS,
         remedy=lambda _: "the workbook has them all",
@@ -90,9 +100,8 @@ def picture(svg: bytes, caption: str, inches: tuple[float, float], spots: Sequen
     )
 
 
-def close_up(form: Filled, found: CloseUp, drawn: str) -> str:
+def close_up(found: CloseUp, drawn: str, left_out: Sequence[str]) -> str:
     """What lies behind a spot, with the HTML of its figure, and a way to leave it out or not."""
-    left_out = form.texts.get("leave_out", [])
     is_out = found.leave_out in left_out
     others = [name for name in left_out if name != found.leave_out]
     toggled = _as_values({"leave_out": others if is_out else [*others, found.leave_out or ""]})

@@ -101,6 +101,11 @@ def section_titles() -> list[str]:
     return list(_words()["order"])
 
 
+def ties() -> dict[str, dict[str, list[str]]]:
+    """By field, those that are emptied with its "content", and those with its "header"."""
+    return dict(_words()["ties"])
+
+
 @cache
 def _words() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_name("fields.toml").read_text(encoding="utf-8"))

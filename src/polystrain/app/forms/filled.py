@@ -105,8 +105,7 @@ def _word(field: Field, texts: list[str]) -> Any:
         return texts
     (text,) = texts
     if field.takes_files:
-        for path in (text, *text.split(",")) if "\n" not in text else ():
-            require_reach(path.strip())
+        require_reach(text)
     if field.kind is bool:
         return True
     try:

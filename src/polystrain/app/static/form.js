@@ -65,9 +65,9 @@ export class Form {
   }
 
   /** Show each field's files in the place of its text. */
-  showFiles(files) {
+  showFiles(uploads) {
     for (const [name, box] of this.boxes) {
-      const [upload, own] = [box.querySelector(".upload"), files[name] ?? []];
+      const [upload, own] = [box.querySelector(".upload"), uploads[name]?.files ?? []];
       if (!upload) continue;
       const hadFocus = box.contains(document.activeElement);
       upload.hidden = !own.length;

@@ -2,26 +2,22 @@
 
 import { receiveFiles } from "./files.js";
 import { Form } from "./form.js";
+import { Memory } from "./memory.js";
 import { Desk } from "./server.js";
 import { Stage } from "./stage.js";
 
-// What was said of one file's columns holds for the next only if that has the same header.
-const OF_A_TABLE = ["column", "column_unit", "decimal", "sheet", "encoding"];
-const OF_A_CURVE = ["curve_column", "curve_unit", "curve_decimal", "curve_sheet"];
-const OF_THE_HEADER = { file: OF_A_TABLE, measured: OF_A_TABLE, curve: OF_A_CURVE };
-
 export class Page {
-  #figure = 0;
-  #signatures = {}; // of the last files' headers
-  #example = null; // the values and the files that an example brought, and that are still there
   #queue = Promise.resolve(); // one request at a time, so each finds the last one's result
   #control = new AbortController();
-  #asked = null;
+  #asked = null; // the values of the form that the stage is for
+  #sheets = {};
+  #figure = 0;
+  #picture; // that in which a spot was last chosen
+  #suspect; // the field whose change ended the last sound result
 
   constructor(root) {
     this.root = root;
-    this.key = root.dataset.page;
-    this.desk = new Desk(this.key);
+    this.desk = new Desk(root.dataset.page);
     this.tabs = [...root.querySelectorAll("[data-view]")];
   }
 
@@ -31,22 +27,16 @@ export class Page {
     const touched = () => this.#interrupt();
     this.form = new Form(this.root.querySelector("form"), touched, (name) => this.#changed(name));
     this.stage = new Stage(this.root.querySelector(".stage"), (kind, index, picture) => {
-      this.picture = picture;
+      this.#picture = picture;
       this.#ask("Looking closer", { wish: "close-up", kind, index });
     });
+    this.memory = new Memory(this.root.dataset.page, this.form, this.desk);
+    this.form.set(this.memory.values);
+    this.#sheets = this.form.values;
+    this.#showView(this.memory.view);
     receiveFiles(this.root, (field, files) => this.#upload(field, files));
     this.#listen();
-    const kept = JSON.parse(sessionStorage[this.key] ?? localStorage[this.key] ?? "{}");
-    this.form.set(kept.values ?? {});
-    this.#signatures = kept.signatures ?? {};
-    this.#showView(kept.view);
-    this.#example = kept.example;
-    this.#withFiles("Starting", async () => {
-      await this.desk.open();
-      const gone = Object.entries(kept.files ?? {}).filter(([name]) => !(name in this.desk.files));
-      const named = gone.map(([name, [file]]) => `${this.form.label(name)} (${file})`).join("; ");
-      this.stage.notice(named && `Your settings are kept, but not the files. Last time: ${named}.`);
-    });
+    this.#withFiles("Starting", () => this.desk.open());
   }
 
   #listen() {
@@ -59,6 +49,7 @@ export class Page {
       clear: () => this.#fill({}),
       again: () => this.#run(),
       cancel: () => this.#cancel(),
+      noted: () => this.#dismiss(),
       skip: () => this.stage.root.focus(),
       download: (kind) => this.#ask("Writing", { wish: "download", kind, index: this.#figure }),
     };
@@ -69,7 +60,8 @@ export class Page {
     this.root.addEventListener("change", ({ target }) => {
       if (target.matches("[data-menu]")) actions.sets(target.selectedOptions[0].dataset.sets);
       if (target.matches("[data-figures]")) {
-        this.#ask("Drawing", { wish: "figure", index: target.selectedIndex });
+        this.#figure = target.selectedIndex;
+        this.#ask("Drawing", { wish: "figure", index: this.#figure });
       }
     });
     this.root.querySelector("[role=tablist]").addEventListener("keydown", ({ key, target }) => {
@@ -93,16 +85,18 @@ export class Page {
 
   #set(values) {
     this.form.set(values);
-    if (this.#isOnStage(".result, .problem")) this.stage.root.focus({ preventScroll: true });
+    if (document.activeElement.closest(".result, .problem")) this.stage.root.focus();
     this.#run(Object.keys(values)[0]);
-  }
-
-  #isOnStage(selector) {
-    return this.root.contains(document.activeElement.closest(selector));
   }
 
   #changed(name) {
     if (this.#asked !== JSON.stringify(this.form.values)) this.#run(name);
+  }
+
+  #dismiss() {
+    this.memory.dismiss();
+    this.memory.keep(this.view);
+    this.stage.notice("");
   }
 
   /** Fill the form anew: with the files of an example, or with none. */
@@ -113,8 +107,8 @@ export class Page {
     this.stage.clear();
     this.#withFiles("Loading", async () => {
       if (example) await this.desk.layExample(example);
-      else for (const field in this.desk.files) await this.desk.store(field, []);
-      this.#example = example ? { values, files: Object.keys(this.desk.files) } : null;
+      else for (const field in this.desk.uploads) await this.desk.store(field, []);
+      this.memory.begin(values);
     });
   }
 
@@ -122,100 +116,77 @@ export class Page {
     const store = async () => {
       await this.desk.store(field, files);
       this.form.set({ [field]: "" });
-      if (this.#example) this.#example.files = this.#example.files.filter((each) => each !== field);
-      if (!files.length || !(field in OF_THE_HEADER)) return;
-      const old = [...(await this.#leaveExample()), ...this.#empty(await this.#outworn(field))];
-      this.#tellEmptied(old, "file");
+      this.memory.emptied = [];
+      this.#figure = 0;
+      if (!files.length) this.memory.removed(field);
     };
     this.#withFiles("Uploading", store, field);
-  }
-
-  /** An example's files and folded settings must not act unseen on the user's own data. */
-  async #leaveExample() {
-    const { values, files } = this.#example ?? { values: {}, files: [] };
-    const isLeft = (name) => this.form.isFolded(name) && this.form.values[name] === values[name];
-    for (const field of files) await this.desk.store(field, []);
-    this.#example = null;
-    return [...files, ...this.#empty(Object.keys(values).filter(isLeft))];
-  }
-
-  /** The fields that spoke of the rows or the columns of the last file, and not of the new one. */
-  async #outworn(field) {
-    const order = { view: this.view, values: {}, wish: "reading" };
-    let signature;
-    for await (const event of this.desk.events(order, new AbortController().signal)) {
-      signature ??= event.signatures?.[field];
-    }
-    const isAlike = signature === (this.#signatures[field] ?? signature);
-    return ["leave_out", ...(isAlike ? [] : OF_THE_HEADER[field])];
-  }
-
-  /** Empty fields, and return those of them that were set. */
-  #empty(names) {
-    const old = names.filter((name) => name in this.form.values);
-    this.form.set(Object.fromEntries(old.map((name) => [name, ""])));
-    return old;
-  }
-
-  #tellEmptied(names, what) {
-    const labels = names.map((name) => this.form.label(name)).join("; ");
-    this.stage.notice(labels && `Emptied, since they were for the last ${what}: ${labels}.`);
   }
 
   /** Change the files, which nothing interrupts, and then run. A refusal stands at `field`. */
   #withFiles(text, change, field) {
     this.#interrupt();
     this.#queue = this.#queue.then(async () => {
-      this.stage.working(text);
+      this.stage.working(text, { canCancel: false });
       try {
         await change();
+        await this.memory.followFiles(() => this.#headers());
+        this.#sheets = this.form.values;
         this.#run(field);
       } catch (error) {
         this.#interrupt();
         this.stage.problem({ text: error.message });
         this.form.errorAt(field)?.replaceChildren(error.message);
       }
-      this.form.showFiles(this.desk.files);
+      this.form.showFiles(this.desk.uploads);
     });
+  }
+
+  async #headers() {
+    const [order, found] = [{ view: this.view, values: {}, wish: "reading" }, {}];
+    for await (const event of this.desk.events(order, new AbortController().signal)) {
+      Object.assign(found, event.signatures);
+    }
+    return found;
+  }
+
+  #abort() {
+    this.#control.abort();
+    this.#control = new AbortController();
+    this.stage.working(null);
   }
 
   /** Stop the work on a result that the form no longer asks for. */
   #interrupt() {
-    this.#control.abort();
-    this.#control = new AbortController();
+    this.#abort();
     this.#asked = null;
-    this.stage.working(null);
     this.stage.outdate();
-    this.#keep();
+    this.memory.keep(this.view);
   }
 
   #cancel() {
-    const hasResult = this.stage.root.dataset.state === "result";
-    this.#control.abort();
-    this.#control = new AbortController();
-    this.stage.working(null);
+    this.#abort();
     this.stage.root.focus();
-    if (!hasResult) this.stage.problem({ text: "You cancelled the calculation." });
-  }
-
-  #keep() {
-    const kept = { values: this.form.values, view: this.view, files: this.desk.files };
-    Object.assign(kept, { signatures: this.#signatures, example: this.#example });
-    // The first is this tab's own, and the second is for the next tab or day.
-    sessionStorage[this.key] = localStorage[this.key] = JSON.stringify(kept);
+    if (this.stage.state === "result") this.stage.stopDrawing();
+    else this.stage.problem({ text: "You cancelled the calculation." });
   }
 
   /** Ask for the result. An error that names no field stands at the one that has just changed. */
   #run(changed) {
-    if (changed === "sheet") this.#tellEmptied(this.#empty(["leave_out"]), "sheet");
+    for (const name of ["sheet", "curve_sheet"]) {
+      if (this.form.values[name] !== this.#sheets[name]) this.memory.changed(name);
+    }
+    this.#sheets = this.form.values;
+    this.#suspect ??= changed;
     this.#interrupt();
     this.#asked = JSON.stringify(this.form.values);
-    this.suspect = this.wasSound ? changed : this.suspect;
+    this.stage.notice(this.memory.notice);
     this.#ask("Calculating", { wish: "result", index: this.#figure });
   }
 
   #ask(text, wish) {
-    const [{ signal }, order] = [this.#control, { view: this.view, values: this.form.values, ...wish }];
+    const { signal } = this.#control;
+    const order = { view: this.view, values: this.form.values, ...wish };
     this.stage.root.ariaBusy = true;
     this.#queue = this.#queue.then(async () => {
       if (signal.aborted) return;
@@ -231,37 +202,37 @@ export class Page {
 
   #hear(said, order) {
     const { stage, form } = this;
-    const settle = (field) => {
-      this.wasSound = said.event === "result";
-      return form.errorAt(field);
+    const sound = () => {
+      this.#suspect = undefined;
+      form.errorAt(null);
+    };
+    const failed = () => {
+      if (order.wish !== "result") return stage.mishap(said); // which leaves the result sound
+      const place = form.errorAt(said.html && (said.field || this.#suspect));
+      if (place) place.innerHTML = said.html;
+      stage.problem(said);
     };
     const handlers = {
       reading: () => {
-        Object.assign(this.#signatures, said.signatures);
-        this.#keep();
+        this.memory.noteHeaders(said.signatures);
+        this.memory.keep(this.view);
         stage.reading(said);
       },
       lacking: () => {
-        settle();
-        stage.lacking(said, !Object.keys({ ...order.values, ...this.desk.files }).length);
+        sound();
+        stage.lacking(said, !Object.keys({ ...order.values, ...this.desk.uploads }).length);
       },
       result: () => {
-        settle();
+        sound();
         stage.result(said);
       },
-      error: () => {
-        Object.assign(settle(said.field || this.suspect) ?? {}, { innerHTML: said.html });
-        stage.problem(said);
-      },
-      failure: () => {
-        settle();
-        stage.problem(said);
-      },
+      error: failed,
+      failure: failed,
       figure: () => {
-        this.#figure = said.index;
+        if (order.wish === "result") this.#figure = said.index;
         stage.figure(said);
       },
-      "close-up": () => stage.closeUp(said, order.kind, this.picture),
+      "close-up": () => stage.closeUp(said, order.kind, this.#picture),
     };
     (handlers[said.event] ?? (() => stage[said.event](said)))();
   }

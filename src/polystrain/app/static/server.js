@@ -3,7 +3,7 @@
 const GONE = "The app does not answer. Start it again, and open the address that it prints.";
 
 async function send(method, address, body, signal) {
-  const isJson = !(body instanceof FormData);
+  const isJson = !(body instanceof Blob);
   const headers = isJson ? { "Content-Type": "application/json" } : {};
   const options = { method, headers, signal, body: isJson ? JSON.stringify(body) : body };
   const response = await fetch(address, options).catch(gone);
@@ -16,9 +16,9 @@ function gone(error) {
   throw error.name === "AbortError" ? error : new Error(GONE);
 }
 
-/** The files of one form on the server. `files` has their names by field. */
+/** The files of one form on the server. `uploads` has {files, mark} by field. */
 export class Desk {
-  files = {};
+  uploads = {};
 
   constructor(page) {
     this.page = page;
@@ -32,15 +32,12 @@ export class Desk {
   /** Put files, each as {name, file}, in the place of those of a field. */
   async store(field, files) {
     const { mostBytes, mostFiles } = document.body.dataset;
-    // Each file brings a header of some hundred bytes along.
-    const size = files.reduce((sum, { file }) => sum + file.size + 500, 0);
-    if (size > mostBytes || files.length > mostFiles) {
+    const listed = JSON.stringify(files.map(({ name, file }) => [name, file.size]));
+    const body = new Blob([`${listed}\n`, ...files.map(({ file }) => file)]);
+    if (body.size >= mostBytes || files.length > mostFiles) {
       const limit = `${mostBytes / 1e6} MB and ${mostFiles} files`;
       throw new Error(`An upload may hold ${limit}. The command has no such limit.`);
     }
-    const body = new FormData();
-    body.set("names", files.map(({ name }) => name).join("\0"));
-    for (const { file } of files) body.append("files", file, "file");
     await this.#told(send("PUT", `${this.address}/files/${field}`, body));
   }
 
@@ -65,9 +62,9 @@ export class Desk {
   }
 
   async #told(answer) {
-    const { desk, files } = await (await answer).json();
+    const { desk, uploads } = await (await answer).json();
     this.address = `desks/${desk}/${this.page}`;
-    this.files = files;
+    this.uploads = uploads;
     sessionStorage[`desk ${this.page}`] = desk;
   }
 }

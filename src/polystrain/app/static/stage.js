@@ -6,7 +6,7 @@ import { offerSpots } from "./spots.js";
 const PATIENCE = 400; // milliseconds of work before progress is shown
 
 export class Stage {
-  #readingHtml = "";
+  #focused; // the label of the menu that had the focus when it was outdated
   #unfolded = new Map(); // by its field, whether the user wants a table open
 
   /** `look(kind, index, picture)` asks for the close-up of a spot. */
@@ -25,21 +25,33 @@ export class Stage {
       const table = target.closest(".reading");
       if (table) this.#unfolded.set(table.dataset.of, true);
     });
-    root.addEventListener("keydown", ({ key }) => {
+    root.addEventListener("keydown", (event) => {
+      const { key, target } = event;
+      // Else each role that the arrows pass would be taken from the column that has it.
+      if (target.matches("[data-menu]") && /^(Arrow.*|Home|End|\w)$/.test(key) && !event.ctrlKey && target.showPicker) {
+        event.preventDefault();
+        target.showPicker();
+      }
       const open = [...root.querySelectorAll("[data-close-up]:not([hidden])")].at(-1);
       if (key === "Escape" && open) this.#close(open);
     });
   }
 
+  get state() {
+    return this.root.dataset.state;
+  }
+
   /** Mark what is shown as no longer that of the form. */
   outdate() {
     this.root.dataset.state = "outdated";
-    this.find(".downloads").inert = this.find(".result").inert = true;
+    this.#focused ??= document.activeElement.closest(".readings select")?.ariaLabel;
+    for (const name of ["downloads", "problem", "readings", "result"]) this.find(`.${name}`).inert = true;
   }
 
   /** Show that work is going on, if it lasts; or with null that none is. */
-  working(text) {
+  working(text, { canCancel = true } = {}) {
     clearTimeout(this.timer);
+    this.find("[data-cancel]").hidden = !canCancel;
     this.root.ariaBusy = text !== null;
     if (text === null) this.find(".work").hidden = true;
     else this.timer = setTimeout(() => (this.find(".work").hidden = false), PATIENCE);
@@ -56,21 +68,21 @@ export class Stage {
   /** Say something above the result; or with no text, nothing. */
   notice(text) {
     this.find(".notice").hidden = !text;
-    this.find(".notice").textContent = text;
+    this.find(".notice p").textContent = text;
   }
 
   /** The user's place in the tables stays. */
   reading({ html }) {
     const place = this.find(".readings");
-    if (html === this.#readingHtml) return;
     const scrolled = [...place.querySelectorAll(".scroll")].map((each) => each.scrollLeft);
-    const focused = document.activeElement.closest(".readings select")?.ariaLabel;
-    place.innerHTML = this.#readingHtml = html;
+    Object.assign(place, { innerHTML: html, inert: false });
     if (html) this.find(".welcome").hidden = true;
     else this.#unfolded.clear();
     this.#foldReadings();
     place.querySelectorAll(".scroll").forEach((each, at) => (each.scrollLeft = scrolled[at] ?? 0));
-    [...place.querySelectorAll("select")].find((each) => focused && each.ariaLabel === focused)?.focus();
+    const menus = document.activeElement === document.body ? place.querySelectorAll("[aria-label]") : [];
+    [...menus].find((each) => each.ariaLabel === this.#focused)?.focus();
+    this.#focused = undefined;
   }
 
   /** A table is open as the user left it; or else while it is in doubt, or there is no result. */
@@ -89,7 +101,6 @@ export class Stage {
 
   clear() {
     this.reading({ html: "" });
-    this.notice("");
     this.#become("outdated");
     this.root.focus();
   }
@@ -103,7 +114,7 @@ export class Stage {
   problem({ html, text }) {
     this.#become("problem");
     Object.assign(this.find(".problem p"), html ? { innerHTML: html } : { textContent: text });
-    this.find("[data-again]").hidden = Boolean(html);
+    this.find(".problem [data-again]").hidden = Boolean(html);
   }
 
   result({ html }) {
@@ -113,6 +124,19 @@ export class Stage {
     // Until the new figure comes, the page keeps its height.
     if (picture) this.find("[data-figure]")?.replaceChildren(picture);
     if (picture) picture.inert = true;
+  }
+
+  /** Tell of an error that leaves the result as it is. */
+  mishap({ html, text }) {
+    this.notice(text ?? " ");
+    if (html) this.find(".notice p").innerHTML = html;
+    this.find(".notice").scrollIntoView({ block: "nearest" });
+  }
+
+  /** Leave no figure that waits for its successor. */
+  stopDrawing() {
+    const waiting = this.find("[data-figure] > [inert]");
+    waiting?.replaceWith(this.find("[data-undrawn]").content.cloneNode(true));
   }
 
   warnings({ html }) {
@@ -154,6 +178,7 @@ export class Stage {
   #become(state, html = "") {
     this.root.dataset.state = state;
     for (const name of ["welcome", "lacking", "problem"]) this.find(`.${name}`).hidden = name !== state;
+    this.find(".problem").inert = false;
     Object.assign(this.find(".result"), { innerHTML: html, inert: false });
     Object.assign(this.find(".downloads"), { innerHTML: "", inert: false });
     this.#foldReadings();

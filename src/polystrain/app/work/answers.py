@@ -93,7 +93,8 @@ def _result(form: Filled, order: Order) -> Iterator[Event]:
         yield {"event": "lacking", "html": showing.lacking(lacking)}
         return
     result = result_of(form)
-    yield {"event": "result", "html": showing.result(form, result, _warnings(form, result))}
+    html = showing.result(form, result, _warnings(form, result), PAGES[order.page].in_view)
+    yield {"event": "result", "html": html}
     if result.figures:
         index = order.index if order.index < len(result.figures) else 0
         yield from _drawn(form, result, index)
@@ -129,13 +130,14 @@ def _picture(draw: Draw, caption: str) -> str:
 
 
 def _close_up(form: Filled, order: Order) -> Iterator[Event]:
-    look = result_of(form).report.close_up
-    if look is None:
+    report = result_of(form).report
+    if report.close_up is None:
         raise InputError("This result has no close-ups.")
     with holding_warnings():
-        found = look(order.kind, order.index)
+        found = report.close_up(order.kind, order.index)
         picture = _picture(found.figure, found.title) if found.figure else ""
-    yield {"event": "close-up", "html": showing.close_up(form, found, picture)}
+    left_out = report.table("left_out")["name"].cells() if "left_out" in report.keys else []
+    yield {"event": "close-up", "html": showing.close_up(found, picture, left_out)}
 
 
 def _download(form: Filled, order: Order) -> Iterator[Event]:

@@ -17,6 +17,7 @@ from polystrain.app.work.worker import work
 _MOST_WORKERS = 4
 # Seconds: between two signs of life to the browser, and for a job that was cancelled to end.
 _BEAT, _GRACE = 0.2, 1.0
+_NO_START = "The calculation could not start. The window that started the app has the cause."
 _CRASHED = "The calculation ended without a result, perhaps for lack of memory."
 
 
@@ -56,12 +57,16 @@ class Pool:
         self._workers: set[_Worker] = set()
         self._busy: set[_Worker] = set()
         self._free: list[_Worker] = []
-        self._is_closed = False
+        self._is_closed = self._has_failed_to_start = False
         self._keep_one_ready()
 
     def events(self, order: Order) -> Generator[Event | None]:
         """Those of an order, with None while nothing happens. Closing this cancels the work."""
         while (worker := self._take(order.desk.key)) is None:
+            if self._has_failed_to_start:
+                self._has_failed_to_start = False
+                yield {"event": "failure", "text": _NO_START}
+                return
             yield None
         is_free = False
         try:
@@ -115,7 +120,10 @@ class Pool:
         """Let a worker that is starting, or stopping a job, join the free ones when it can."""
 
         def wait() -> None:
-            self._settle(worker, is_free=worker.becomes_free(patience))
+            is_free = worker.becomes_free(patience)
+            if patience is None:
+                self._has_failed_to_start = not is_free
+            self._settle(worker, is_free=is_free)
 
         with self._changed:
             self._busy.discard(worker)

@@ -31,7 +31,7 @@ def work(pipe: Any, root: Path) -> None:
         with sending:
             pipe.send(event)
 
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, ConnectionError):
         while True:
             send(FREE)
             while not isinstance(order := pipe.recv(), Order):

@@ -4,11 +4,14 @@ import glob
 import os
 import re
 
+from polystrain.io.confinement import require_reach
 from polystrain.io.text import natural_order
 
 
 def files_in(text: str) -> list[str]:
     """The paths that `text` names. One that exists is taken whole, whatever is in its name."""
+    for path in (text, *text.split(",")):
+        require_reach(path.strip())
     if os.path.exists(text):  # noqa: PTH110 (this one never raises)
         return [text]
     words = [word.strip() for word in text.split(",") if word.strip()]
