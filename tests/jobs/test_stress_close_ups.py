@@ -86,7 +86,7 @@ def test_a_point_and_its_rows():
             report.close_up(kind, index)
 
 
-@pytest.mark.filterwarnings("ignore:.*Skipped 1 of 6")
+@pytest.mark.filterwarnings("ignore:.*Skipped 1 of")
 def test_each_name_leaves_out_its_row_alone_which_stays_in_the_plot(tmp_path):
     path = tmp_path / "a.csv"
     path.write_text("x (mm),e11,e22,e33\n0,1e-3,,-3e-4\n1,2e-3,-5e-4,-6e-4\n", encoding="utf-8")
@@ -102,6 +102,29 @@ def test_each_name_leaves_out_its_row_alone_which_stays_in_the_plot(tmp_path):
     labels = [text.get_text() for text in figure.legends[0].texts]
     assert "left out" in labels
     assert "outlier" not in labels
+
+
+@pytest.mark.filterwarnings("ignore::polystrain.PolystrainWarning")
+def test_the_only_row_of_a_reflection_stays_in_the_plot(examples):
+    words = {"material": "Ni", "wavelength": "Cu", "geometry": "omega", "state": "equibiaxial"}
+    whole, report = (
+        report_of(examples / "film.csv", d0="fit-cell", **words, **more)
+        for more in ({}, {"leave_out": ["4"]})
+    )
+    found = [sorted(spot.index for spot in spots(each.figure)[1]) for each in (whole, report)]
+    assert found[0] == found[1]
+    for row in found[0]:
+        assert report.close_up("row", row).title == whole.close_up("row", row).title
+
+
+def test_a_wild_row_that_is_left_out_does_not_set_the_scale(tmp_path):
+    strains = [*uniaxial(200, ps.direction(0, TILTS)), 0.5]
+    rows = "".join(f"{psi},{e},1e-5\n" for psi, e in zip([*TILTS, 30], strains, strict=True))
+    (tmp_path / "a.csv").write_text(f"psi,strain (1),error\n{rows}", encoding="utf-8")
+    report = report_of(tmp_path / "a.csv", state="uniaxial", leave_out=["7"], **OWN)
+    figure, found = spots(report.figure)
+    assert figure.axes[0].get_ylim()[1] < 500
+    assert {spot.index for spot in found} == set(range(6))
 
 
 def centre(d0, scan):

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from polystrain.arrays import Array
 from polystrain.fitting.measurements import Indices, Mask, Measurements
+from polystrain.fitting.row_names import Part, RowNames
 
 _KEY = "_annex"
 
@@ -15,14 +16,22 @@ _KEY = "_annex"
 GEOMETRY_NOTE = "Geometry "
 
 
-class Part(NamedTuple):
-    """The name of a value within its line, or of a peak within its scan.
+class LeftOut(NamedTuple):
+    """The rows that the user leaves out of a stress fit. They are kept for display alone.
 
-    `short` is as much of the `full` name as tells it from the others, and may be empty.
+    Attributes
+    ----------
+    names
+        Those that were given for them.
+    whole
+        These rows among the others, in the order of the file, without the d0 of a reference.
+    unread
+        Those that are not there either, since they cannot be read.
     """
 
-    full: str
-    short: str
+    names: tuple[str, ...]
+    whole: Measurements
+    unread: RowNames
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +60,8 @@ class Annex:
         Whether the file has rows of phases that were left out.
     d0_origin, d0_sources, d0_errors
         Those of `StressFree`, if d0 comes from a reference.
+    d0_mean
+        What that reference was to be averaged over.
     reference, d0_is_powder, d0_is_relative
         The rows of that reference; whether they come from raw scans of one place, for a sample
         that was tilted; and whether they only tell how d0 changes with the direction.
@@ -58,8 +69,8 @@ class Annex:
         Whether the heading of the loads calls them engineering stresses or true ones, if it does.
     parts, part
         The values that a line may hold, or the peaks of the `PeakFit`; and each row's index there.
-    left_out, left_out_names
-        The rows that the user leaves out of a stress fit, and the names that were given for them.
+    left_out
+        The rows of the file that the user has taken out of these.
     raw
         Where the rows come from raw scans: the `Raw` of `fitting.peaks`, which builds on this.
     """
@@ -80,14 +91,14 @@ class Annex:
     d0_origin: str = ""
     d0_sources: Indices | None = None
     d0_errors: Array | None = None
+    d0_mean: str | None = None
     reference: Measurements | None = None
     d0_is_powder: bool = False
     d0_is_relative: bool = False
     load_is_engineering: bool | None = None
     parts: tuple[Part, ...] = ()
     part: Indices | None = None
-    left_out: Mask | None = None
-    left_out_names: tuple[str, ...] = ()
+    left_out: LeftOut | None = None
     raw: object = None
 
     def of_rows(self, rows: Mask | Indices) -> Self:
@@ -115,10 +126,10 @@ def is_from_scans(data: Measurements) -> bool:
     return getattr(annex_of(data).raw, "peaks", None) is not None
 
 
-def kept_rows(data: Measurements) -> Mask:
-    """Those that the user has not left out; one value for all, if that is none."""
-    left_out = annex_of(data).left_out
-    return np.ones(1, dtype=bool) if left_out is None else ~left_out
+def row_names(data: Measurements) -> RowNames:
+    """Those of measurements that come from a file."""
+    annex = annex_of(data)
+    return RowNames(np.asarray(data.lines), np.asarray(annex.part), annex.parts)
 
 
 def aims(data: Measurements) -> NDArray[np.float64]:

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from polystrain.arrays import Array
 from polystrain.errors import InputError
-from polystrain.fitting.annex import kept_rows
 from polystrain.fitting.measurements import Indices, Measurements, distinct_rows
 from polystrain.tensors import mandel
 from polystrain.typed import MILLIMETRES
@@ -31,8 +30,6 @@ class Points:
         The number of points, and of rows at the longest.
     present
         False where the table is padding.
-    kept
-        False there too, and in the rows that the user has left out.
     names, position
         What tells the points apart, in `shape`. Loads that vary count as positions.
     """
@@ -51,7 +48,6 @@ class Points:
             position = {key: value[first].reshape(self.shape) for key, value in position.items()}
         self.names, self.position = names, position
         self.count = math.prod(self.shape)
-        self.kept: NDArray[np.bool_] = self.present & self.table(kept_rows(data))
 
     def _group(self, first: Indices, number: Indices) -> None:
         sizes = np.bincount(number)

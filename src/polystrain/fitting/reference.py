@@ -10,7 +10,7 @@ from polystrain.arrays import Array, common_shape
 from polystrain.crystal.crystal import known_cell
 from polystrain.crystal.lattice import Lattice
 from polystrain.errors import InputError, choose, warn
-from polystrain.fitting.annex import annex_of, kept_rows
+from polystrain.fitting.annex import annex_of
 from polystrain.fitting.measurements import Indices, Measurements, Peak, measured_numbers
 from polystrain.fitting.response import Response, by_peak
 from polystrain.fitting.selection import some_rows
@@ -49,6 +49,8 @@ class Reference:
         Where a reference only tells how d0 changes with the direction: its d0 and relative error.
     blend
         What d0 is made of, if it comes from a stress-free reference.
+    asked
+        The argument d0 of `fit_stress`.
     """
 
     fitted: bool
@@ -60,6 +62,7 @@ class Reference:
     fits_cell: bool = False
     pattern: Array | None = None
     pattern_error: Array | None = None
+    asked: Any = None
 
 
 def reference(
@@ -69,6 +72,12 @@ def reference(
 
     If the state `is_surface`, with σ33 held, tilts tell the sample's d0 better than a powder does.
     """
+    return replace(_found(data, response, d0, d0_error, is_surface=is_surface), asked=d0)
+
+
+def _found(
+    data: Measurements, response: Response, d0: Any, d0_error: Any, *, is_surface: bool
+) -> Reference:
     annex = annex_of(data)
     if is_step(d0):
         return _from_step(data, d0, d0_error)
@@ -178,7 +187,7 @@ def _from_scaled_cell(data: Measurements, response: Response) -> Reference:
         raise InputError("A cell can be fitted only to spacings in Å, each with its reflection.")
     d0 = _cell_spacings(data, response)
     if not response.solution:
-        low, high = np.nanquantile(np.where(kept_rows(data), data.d / d0, np.nan), [0.05, 0.95])
+        low, high = np.nanquantile(data.d / d0, [0.05, 0.95])
         if high / low - 1 > _CUBIC or len({peak.phase for peak in data.peaks}) > 1:
             raise InputError(
                 "Without a --material, a cell can be fitted only for one cubic phase, and these "

@@ -37,7 +37,7 @@ class Response:
     def __init__(
         self, elasticity: Elasticity, peaks: tuple[Peak, ...], *, by_phase: bool = False
     ) -> None:
-        self.peaks, self._by_phase = peaks, by_phase
+        self.peaks, self._by_phase, self._elasticity = peaks, by_phase, elasticity
         self.solution = elasticity if isinstance(elasticity, Solution) else None
         self._own = [] if isinstance(elasticity, Solution) else _own_constants(elasticity, peaks)
         self.phases = _phases(self.solution.sample, peaks) if self.solution else []
@@ -45,6 +45,10 @@ class Response:
             warn(
                 "S1 is negative and Poisson's ratio positive in nearly all solids; check the sign."
             )
+
+    def of_peaks(self, peaks: tuple[Peak, ...]) -> "Response":
+        """The same elasticity, bound to other peaks."""
+        return Response(self._elasticity, peaks, by_phase=self._by_phase)
 
     @property
     def is_isotropic(self) -> bool:

@@ -4,20 +4,86 @@ A name is the number of a line or a scan, then perhaps a `Part` of it. Both are 
 them, so that other settings may take a row away, but do not give its name to another.
 """
 
-import copy
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from polystrain.errors import InputError, listed
-from polystrain.fitting.annex import Part, annex_of, is_from_scans, with_annex
-from polystrain.fitting.measurements import Indices, Mask, Measurements
+from polystrain.fitting.measurements import Indices, Mask
 
-_FLAG = "--leave-out"
+FLAG = "--leave-out"
 _NAME = re.compile(r"([0-9]{1,12})(?: *[-–] *([0-9]{1,12}))?(?: *: *(.+))?")
 _SHOWN = 6
+
+
+class Part(NamedTuple):
+    """The name of a value within its line, or of a peak within its scan.
+
+    `short` is as much of the `full` name as tells it from the others, and may be empty.
+    """
+
+    full: str
+    short: str
+
+
+@dataclass(frozen=True, eq=False)
+class RowNames:
+    """Each row's line or scan, and its index into the `parts` that one of those may hold."""
+
+    lines: Indices
+    part: Indices
+    parts: tuple[Part, ...]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def of_rows(self, rows: Mask | Indices) -> Self:
+        """Those of some of the rows."""
+        return replace(self, lines=self.lines[rows], part=self.part[rows])
+
+    def plus(self, other: Self) -> Self:
+        """These, and then those of other rows of the same file."""
+        lines, part = np.append(self.lines, other.lines), np.append(self.part, other.part)
+        return replace(self, lines=lines, part=part)
+
+    @property
+    def keys(self) -> Indices:
+        """A number for each row, which no other row of its file has."""
+        return self.lines * len(self.parts) + self.part
+
+    def texts(self) -> list[str]:
+        """For each row, the name that means it alone."""
+        parts = (self.parts[number].short for number in self.part)
+        return [f"{n}:{p}" if p else str(n) for n, p in zip(self.lines, parts, strict=True)]
+
+    def matching(self, *names: str) -> Mask:
+        """The rows that any of the user's `names` means."""
+        rows = np.zeros(len(self), dtype=bool)
+        for first, last, part in map(_parsed, names):
+            fitting = [not part or f"{each.full}:".startswith(f"{part}:") for each in self.parts]
+            rows |= (first <= self.lines) & (self.lines <= last) & np.array(fitting)[self.part]
+        return rows
+
+    def require(self, names: Sequence[str], word: str) -> None:
+        """Refuse a name that means no row, and `names` that mean all. `word` is for a line."""
+        for name in names:
+            if not self.matching(name).any():
+                raise InputError(f"{FLAG} {name}: {self._why_no_row(name, word)}")
+        if self.matching(*names).all():
+            raise InputError(f"{FLAG} names all {len(self)} rows, so that none is left to fit.")
+
+    def _why_no_row(self, name: str, word: str) -> str:
+        first, last, _ = _parsed(name)
+        if near := self.of_rows((first <= self.lines) & (self.lines <= last)).texts():
+            return f"no row has this name. Choose from: {listed(near, _SHOWN)}."
+        return (
+            f"no row of the fit comes from there. Its rows are among the {word}s "
+            f"{self.lines.min()} to {self.lines.max()}; one that is blank, flagged or not chosen "
+            "is out already."
+        )
 
 
 def part_named(*words: object, needed: int) -> Part:
@@ -35,71 +101,12 @@ def split_names(texts: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def names_of(data: Measurements, rows: Indices) -> list[str]:
-    """For some rows of a file, the name that means each alone."""
-    annex, lines = annex_of(data), np.asarray(data.lines)[rows].tolist()
-    if annex.part is None:
-        return list(map(str, lines))
-    parts = (annex.parts[number].short for number in annex.part[rows])
-    return [f"{n}:{part}" if part else str(n) for n, part in zip(lines, parts, strict=True)]
-
-
-def leaving_out(data: Measurements, names: Sequence[str]) -> Measurements:
-    """The rows of a file, with those of these `names` marked as left out."""
-    if not names:
-        return data
-    for name in names:
-        if not _rows_named(data, name, annex_of(data).parts).any():
-            raise InputError(f"{_FLAG} {name}: {_why_no_row(data, name)}")
-    marked = _marked(data, names, annex_of(data).parts)
-    if np.all(annex_of(marked).left_out):
-        raise InputError(f"{_FLAG} names all {len(data)} rows, so that none is left to fit.")
-    return marked
-
-
-def leaving_out_like(data: Measurements, first: Measurements) -> Measurements:
-    """`data`, which are the peaks of `first` by another method, less those that it leaves out."""
-    own, annex = annex_of(data).parts, annex_of(first)
-    if not annex.left_out_names:
-        return data
-    # A peak without a reflection is named for its place, which the method may move a little.
-    return _marked(data, annex.left_out_names, annex.parts if len(annex.parts) == len(own) else own)
-
-
-def _marked(data: Measurements, names: Sequence[str], parts: Sequence[Part]) -> Measurements:
-    rows = np.zeros(data.shape, dtype=bool)
-    for name in names:
-        rows |= _rows_named(data, name, parts)
-    annex = replace(annex_of(data), left_out=rows, left_out_names=tuple(names))
-    return with_annex(copy.copy(data), annex)
-
-
 def _parsed(name: str) -> tuple[int, int, str]:
     """The first number and the last, and the part."""
     found = _NAME.fullmatch(name)
     if not found or int(found[1]) > int(found[2] or found[1]):
         raise InputError(
-            f"{_FLAG} {name!r}: give the numbers of lines or scans, as in 12,15-17; "
+            f"{FLAG} {name!r}: give the numbers of lines or scans, as in 12,15-17; "
             "or one value of a line or one peak of a scan, as in 12:3 or 7:211."
         )
     return int(found[1]), int(found[2] or found[1]), found[3] or ""
-
-
-def _rows_named(data: Measurements, name: str, parts: Sequence[Part]) -> Mask:
-    (first, last, part), lines = _parsed(name), np.asarray(data.lines)
-    rows = (first <= lines) & (lines <= last)
-    if part:
-        meant = [n for n, each in enumerate(parts) if f"{each.full}:".startswith(f"{part}:")]
-        rows &= np.isin(np.asarray(annex_of(data).part), meant)
-    return np.asarray(rows)
-
-
-def _why_no_row(data: Measurements, name: str) -> str:
-    (first, last, _), lines = _parsed(name), np.asarray(data.lines)
-    if len(rows := np.flatnonzero((first <= lines) & (lines <= last))):
-        return f"no row has this name. Choose from: {listed(names_of(data, rows), _SHOWN)}."
-    word = "scan" if is_from_scans(data) else "line"
-    return (
-        f"no row of the fit comes from there. Its rows are among the {word}s {lines.min()} to "
-        f"{lines.max()}; one that is skipped, flagged or not chosen is out already."
-    )

@@ -42,6 +42,9 @@ def select_peaks(
     chosen = some_rows(data, rows, peaks, notes=[*data.notes, *left_out])
     has_others = len({peak.phase for peak in chosen.peaks}) < len({peak.phase for peak in peaks})
     annex = annex_of(chosen)
+    if left := annex.left_out:
+        whole = select_peaks(left.whole, reflections, phase)
+        annex = replace(annex, left_out=left._replace(whole=whole))
     return with_annex(chosen, replace(annex, has_other_phases=annex.has_other_phases or has_others))
 
 

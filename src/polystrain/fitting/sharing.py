@@ -75,7 +75,7 @@ def own_errors(data: Measurements, points: Points, reference: Reference) -> Arra
         return None
     shape = (points.count, points.length, 2)
     sources, parts = (np.broadcast_to(points.table(a, own_axes=1), shape) for a in reference.blend)
-    parts = np.nan_to_num(parts) * points.kept[..., None]
+    parts = np.nan_to_num(parts) * points.present[..., None]
     point = np.repeat(np.arange(points.count), 2 * points.length)
     first, number = distinct_rows(point, sources.ravel())
     is_shared = np.bincount(number, parts.ravel() > 0).max() > 1

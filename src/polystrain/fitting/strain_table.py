@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.errors import InputError, silenced, warn
+from polystrain.errors import InputError, warn
 from polystrain.fitting.measurements import Indices, Mask, Measurements
 from polystrain.fitting.points import Points
 from polystrain.fitting.reference import Reference
@@ -40,9 +40,6 @@ class StrainTable:
         The error of each group's d0 in units of `MICRO`, (points, groups), if it is uncertain.
     loadings
         Those of `Sharing`.
-    forgone
-        If the user has left rows out, the weights that these would have had. They keep their
-        strains, to be shown beside the fit.
     """
 
     strain: Array
@@ -53,7 +50,6 @@ class StrainTable:
     group: Indices | None = None
     d0_error: Array | None = None
     loadings: Array | None = None
-    forgone: Array | None = None
 
     def without(self, rows: Mask) -> Self:
         """The same table, with no weight on `rows`."""
@@ -81,23 +77,24 @@ def strain_table(
     d0 = np.ones((1, 1)) if reference.d0 is None else points.table(reference.d0)
     d0_error = None if reference.error is None else points.table(reference.error)
     has_d0 = np.isfinite(d0 if d0_error is None else d0 + d0_error)
-    left_out = usable & has_d0 & ~points.kept
-    usable = _narrowed(usable & points.kept, has_d0, "their d0 or its error is missing")
+    usable = _narrowed(usable, has_d0, "their d0 or its error is missing")
     error = points.table(np.asarray(data.error)) if has_errors(data) else None
     if reference.pattern is not None:
         pattern = np.broadcast_to(points.table(reference.pattern), shape)
-        value = value * _typical(pattern, peak, usable, left_out) / pattern
+        value = value * _median_by_group(np.where(usable, pattern, np.nan), peak) / pattern
         if error is not None:
             error = np.hypot(error, value * points.table(np.asarray(reference.pattern_error)))
     if error_floor:
         floor = error_floor * value if data.d is not None else np.full((1, 1), error_floor)
         error = floor if error is None else np.where(error > 0, np.hypot(error, floor), np.nan)
-    weights = _weights(error, usable, left_out)
+    weights = row_weights(error, usable)
+    if not weights.any():
+        raise InputError("No row can be used: each lacks its value, its d0 or its stress factors.")
 
     value = np.where(weights > 0, value, np.nan)
     group = points.table(phase_numbers(data)) if reference.fits_cell else peak
     if reference.fitted and data.d is not None:
-        d0 = d0 * _typical(value / d0, group, usable, left_out)
+        d0 = d0 * _median_by_group(value / d0, group)
     if data.d is None:
         strain = value if reference.d0 is None else (1 + value) / d0 - 1
     else:
@@ -105,32 +102,14 @@ def strain_table(
     if error is not None:
         weights *= np.nan_to_num(d0 * MICRO) ** 2
     strain[np.isnan(strain)] = 0
+    check_size(strain, weights, data, is_d0_fitted=reference.fitted)
+
     table = StrainTable(strain / MICRO, weights, error is not None, error_floor, d0)
-    if left_out.any():
-        table = replace(table.without(left_out), forgone=np.where(left_out, weights, 0))
-        strain[left_out] = 0
-    check_size(strain, table.weights, data, is_d0_fitted=reference.fitted)
     if d0_error is None:
         return replace(table, group=group) if reference.fitted else table
-    return _with_d0_error(table, data, points, reference, d0_error)
-
-
-def _weights(error: Array | None, usable: Mask, left_out: Mask) -> Array:
-    """Those of both kinds of rows. A fault in one that is left out is no matter."""
-    weights = row_weights(error, usable)
-    if not weights.any():
-        raise InputError("No row can be used: each lacks its value, its d0 or its stress factors.")
-    with silenced():
-        return weights + row_weights(error, left_out) if left_out.any() else weights
-
-
-def _with_d0_error(
-    table: StrainTable, data: Measurements, points: Points, reference: Reference, d0_error: Array
-) -> StrainTable:
-    """`table`, with the error of d0 in its rows' weights, or else shared among the rows."""
     if (own := own_errors(data, points, reference)) is not None:
         # Rows without errors take theirs from the scatter, which holds that of d0 too.
-        widened = table.weights / (1 + table.weights * (own / MICRO) ** 2)
+        widened = weights / (1 + weights * (own / MICRO) ** 2)
         return replace(table, weights=widened) if table.stated else table
     shared = sharing(data, points, reference, d0_error)
     return replace(
@@ -169,19 +148,11 @@ def row_weights(error: Array | None, usable: Mask) -> Array:
     return weights * _narrowed(usable, weights > 0, why)
 
 
-def _typical(d: Array, group: Indices, usable: Mask, left_out: Mask) -> Array:
-    """The median of each row's group, in which rows that are `left_out` count only if all are."""
-    medians = _median_by_group(d, group, usable)
-    if not left_out.any():
-        return medians
-    return np.where(np.isnan(medians), _median_by_group(d, group, left_out), medians)
-
-
-def _median_by_group(d: Array, group: Indices, rows: Mask) -> Array:
-    """For each row, the middle spacing among the `rows` of its point and group, but for NaN."""
+def _median_by_group(d: Array, group: Indices) -> Array:
+    """For each row, the middle one of the spacings of its point and group that are not NaN."""
     medians = np.empty_like(d)
     for number in range(group.max() + 1):
-        ordered = np.sort(np.where(rows & (group == number), d, np.nan), axis=-1)
+        ordered = np.sort(np.where(group == number, d, np.nan), axis=-1)
         middle = np.count_nonzero(ordered > 0, axis=-1, keepdims=True) // 2
         np.copyto(medians, np.take_along_axis(ordered, middle, axis=-1), where=group == number)
     return medians

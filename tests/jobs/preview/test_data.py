@@ -236,6 +236,11 @@ def test_refused_scans_in_text_show_their_cells_with_menus(tmp_path):
     assert form.role(2, "Counts").preview.summary == "4 scans of 120 channels, Cr Kα"
 
 
+def test_a_stress_free_theta_is_not_shown_as_measured(table):
+    form = table("psi,theta,error,theta0", "{psi},78.{psi},0.003,78", wavelength="Cr")
+    assert (form.marked, form.roles[3]) == (["theta"], UNUSED)
+
+
 def test_unused_columns_are_named_in_the_account_and_must_exist(table):
     path = table("psi,d,error", "{psi},{d},1e-5").path
     data = ps.read_measurements(path, columns={"unused": 3})

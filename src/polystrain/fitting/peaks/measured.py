@@ -8,12 +8,12 @@ import numpy as np
 
 from polystrain.arrays import Array
 from polystrain.errors import InputError
-from polystrain.fitting.annex import GEOMETRY_NOTE, Annex, Part, with_annex
+from polystrain.fitting.annex import GEOMETRY_NOTE, Annex, with_annex
 from polystrain.fitting.measurements import Indices, Measurements
 from polystrain.fitting.peaks.naming.sought import Sought
 from polystrain.fitting.peaks.profile.verdict import Flag
 from polystrain.fitting.peaks.work import Work
-from polystrain.fitting.row_names import part_named
+from polystrain.fitting.row_names import Part, part_named
 from polystrain.fitting.scans import Scans, setup_of
 from polystrain.instrument.bragg import spacing_from_energy, spacing_from_two_theta
 from polystrain.instrument.setup import Bearings, tilt_range

@@ -40,11 +40,6 @@ def voice_doubts(evaluation: Evaluation) -> None:
             f"Each of the {len(data)} rows counts as a point of its own. Rows are fitted together "
             "only if they agree in name, position and load; --column position= ignores positions."
         )
-    if emptied := np.count_nonzero(~points.kept.any(axis=-1)):
-        warn(
-            f"--leave-out takes every row of {emptied} of the {points.count} points, "
-            "so the stress is undetermined there."
-        )
     values = np.asarray(data.strain if data.d is None else data.d)
     if not evaluation.table.stated and values.size > 2 and np.ptp(values) == 0:
         warn(
@@ -70,7 +65,7 @@ def voice_doubts(evaluation: Evaluation) -> None:
 def _check_axis(evaluation: Evaluation) -> None:
     """Warn of a uniaxial stress that is seen through the contraction across it alone."""
     axis = int(np.abs(evaluation.state.basis).argmax())
-    if np.abs(evaluation.kept_directions[:, axis]).max() < _ACROSS:
+    if np.abs(evaluation.directions[..., axis]).max() < _ACROSS:
         warn(
             f"The state {evaluation.state.name} has its stress along {'xyz'[axis]}, but every row "
             "is measured across that. Check the axis: uniaxial (x), uniaxial-y or uniaxial-z."

@@ -55,22 +55,6 @@ class Evaluation:
         return self.points.table(self.data.directions, own_axes=1)
 
     @cached_property
-    def kept_directions(self) -> Array:
-        """The `directions` as one list, less those of the rows that the user has left out."""
-        out = self.points.present & ~self.points.kept
-        if not out.any():
-            return self.directions.reshape(-1, 3)
-        if len(self.directions) == 1:
-            return np.asarray(self.directions[0, ~out.all(axis=0)])
-        return self.directions[np.broadcast_to(self.points.kept, self.directions.shape[:-1])]
-
-    @cached_property
-    def left_out(self) -> Mask:
-        """The rows that the user has left out, as far as they could have been used."""
-        forgone = self.table.forgone
-        return np.zeros((1, 1), dtype=bool) if forgone is None else forgone > 0
-
-    @cached_property
     def stress(self) -> Array:
         """One of the stresses that fit best, (points, 6) in Mandel form, determined or not."""
         return self._stress(self.phases.shares)
@@ -198,15 +182,10 @@ class Evaluation:
 
     @cached_property
     def residuals(self) -> Array:
-        """Measured less fitted strains, in 1e-6; NaN in unusable rows.
-
-        So it is in a row that is left out, if the others do not tell what it should have been.
-        """
-        equations, known = self.solved.equations, self._measured
+        """Measured less fitted strains, in 1e-6; NaN in unusable rows."""
+        equations = self.solved.equations
         fitted = predict(equations.design, self.solved.fit.parameters)
-        if self.left_out.any():
-            known = known & (~self.left_out | self.solved.fit.determines(equations.design))
-        return np.where(known, equations.values - fitted, np.nan)
+        return np.where(self._measured, equations.values - fitted, np.nan)
 
     @cached_property
     def outliers(self) -> Mask:
@@ -235,5 +214,5 @@ class Evaluation:
 
     @property
     def _measured(self) -> Mask:
-        rows = (self.table.weights > 0) | self.left_out
-        return rows if self.dropped is None else rows | self.dropped
+        used = self.table.weights > 0
+        return used if self.dropped is None else used | self.dropped

@@ -18,9 +18,7 @@ class Meaning(NamedTuple):
 def meaning(evaluation: Evaluation) -> Meaning:
     """That of the stress which an evaluation reports."""
     phases, data, solution = evaluation.phases, evaluation.data, evaluation.response.solution
-    left_out, peak = annex_of(data).left_out, np.broadcast_to(data.peak, data.shape)
-    numbers = range(len(data.peaks)) if left_out is None else np.unique(peak[~left_out])
-    measured = list(dict.fromkeys(data.peaks[number].phase for number in numbers))
+    measured = list(dict.fromkeys(peak.phase for peak in data.peaks))
     if len(phases) > 1:
         if np.array_equal(phases.shares, phases.fractions):
             words = "macrostress: the mean by volume of the stresses that are fitted for each phase"

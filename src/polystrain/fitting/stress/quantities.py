@@ -94,10 +94,10 @@ def headline_quantities(fit: StressFit) -> dict[str, Quantity]:
 def _along_oblique_azimuths(fit: StressFit) -> dict[tuple[str, str], Array]:
     """What one or two azimuths off the axes determine, though it is no component."""
     evaluation = evaluation_of(fit)
-    measured = azimuths(evaluation.kept_directions)
+    measured = azimuths(evaluation.directions)
     found: dict[tuple[str, str], Array] = {}
     # Among scattered directions, two may share an azimuth by chance.
-    phis = np.unique(angles(evaluation.kept_directions)[0].round() % 180)
+    phis = np.unique(angles(evaluation.directions)[0].round() % 180)
     is_scattered = len(phis) > 3 * _AZIMUTHS_FOR_A_TENSOR
     for phi in () if is_scattered or len(measured) >= _AZIMUTHS_FOR_A_TENSOR else measured:
         along = direction(phi, 90)

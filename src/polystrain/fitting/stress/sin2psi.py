@@ -60,7 +60,7 @@ class Sin2Psi:
 def sin2psi_lines(evaluation: Evaluation) -> tuple[Sin2Psi, ...]:
     """The result for each peak and azimuth at which some point has enough tilts."""
     used, lines = evaluation.table.weights > 0, []
-    measured = azimuths(evaluation.kept_directions)
+    measured = azimuths(evaluation.directions)
     for number in range(len(evaluation.data.peaks)):
         for phi, psi in zip(measured, scans(evaluation, number, measured), strict=True):
             rows = used & ~np.isnan(psi)
@@ -77,7 +77,7 @@ def scans(evaluation: Evaluation, peak: int, phis: Sequence[float]) -> Array:
     they are dealt out in order, so that every scan stands alone. Otherwise all scans share them.
     """
     directions = evaluation.directions
-    own = (evaluation.peak == peak) & evaluation.points.kept
+    own = (evaluation.peak == peak) & evaluation.points.present
     psi = np.reshape([_tilts(directions, phi) for phi in phis], (-1, *directions.shape[:-1]))
     psi, normal = np.where(own, psi, np.nan), own & ~_is_tilted(directions)
     sides = np.array([psi > 0, psi < 0]) & ~normal

@@ -48,7 +48,7 @@ def _step(evaluation: Evaluation) -> int:
 def _move(evaluation: Evaluation, strain: Array) -> float:
     """The false stress in the surface that a false `strain` gives at a typical point, or else 0."""
     equations, phases = evaluation.solved.equations.every(_step(evaluation)), evaluation.phases
-    directions = evaluation.kept_directions
+    directions = evaluation.directions[:: _step(evaluation)].reshape(-1, 3)
     steepest = directions[np.abs(directions[:, 2]).argmin()] * [1, 1, 0]
     along = np.array([[1.0, 0, 0], [0, 1, 0], steepest / (np.linalg.norm(steepest) or 1)])
     functions = mandel.dyad(along) - mandel.dyad(np.array([0.0, 0, 1]))
@@ -118,7 +118,7 @@ def _check_refraction(evaluation: Evaluation) -> None:
 def _check_powder(evaluation: Evaluation) -> None:
     """Warn where a powder's own spacing, which is rarely the sample's, passes for stress."""
     annex = annex_of(evaluation.data)
-    if annex.reference is None or np.abs(evaluation.kept_directions[:, 2]).min() < 0.1:
+    if annex.reference is None or np.abs(evaluation.directions[..., 2]).min() < 0.1:
         return  # in transmission, σ33 need not vanish
     normal, error = evaluation.estimate(mandel.dyad(np.array([[0.0, 0, 1]])))
     if (np.abs(normal) > np.maximum(_LEAST_MOVE, 4 * error)).mean() > 0.5:

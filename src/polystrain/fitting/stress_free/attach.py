@@ -37,6 +37,7 @@ def with_reference(
         d0_sources=found.sources,
         d0_errors=found.errors,
         d0_follows_direction=found.follows_direction,
+        d0_mean=mean,
         reference=free,
     )
     notes = [*data.notes, f"d0 is {found.origin}. {read}".strip()]

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from polystrain.arrays import Array
 from polystrain.errors import InputError, warn
-from polystrain.fitting.annex import kept_rows
 from polystrain.fitting.measurements import Mask, Measurements, distinct_rows
 from polystrain.fitting.points import JOINT, name_and_length, name_and_unit, name_parts
 from polystrain.fitting.selection import some_rows
@@ -51,7 +50,7 @@ def step_of(data: Measurements, name: str, source: str = "") -> Step:
         rows = _named(data, parts, *map(str.strip, name.split("=", 1)))
     else:
         rows, parts = _unloaded(data, parts)
-    rows &= np.isfinite(np.asarray(data.strain if data.d is None else data.d)) & kept_rows(data)
+    rows &= np.isfinite(np.asarray(data.strain if data.d is None else data.d))
     if data.error is not None and (data.error > 0).any():
         rows &= data.error > 0
     if not rows.any():

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from polystrain.fitting.annex import GEOMETRY_NOTE, Annex, Part, with_annex
-from polystrain.fitting.measurements import Indices, Measurements
-from polystrain.fitting.row_names import part_named
+from polystrain.fitting.annex import GEOMETRY_NOTE, Annex, with_annex
+from polystrain.fitting.measurements import Measurements
 from polystrain.instrument.setup import tilt_range
-from polystrain.io.measurements.layout.grid import Grid
+from polystrain.io.measurements.layout.some_rows import names_in
 from polystrain.io.measurements.plan.geometry import clearances, geometry_account
 from polystrain.io.measurements.plan.loads import load_kind
 from polystrain.io.measurements.plan.plan import Plan
@@ -38,7 +37,7 @@ def assembled(plan: Plan, rows: Rows, notes: Sequence[str]) -> Measurements:
 
 def _annex(plan: Plan, rows: Rows) -> Annex:
     theta, width, bearings = thetas_of(plan), plan.get("width"), rows.bearings
-    parts, part = _parts(plan.grid)
+    names = names_in(plan.grid)
     annex = Annex(
         two_theta=None if theta is None else 2 * theta,
         is_energy_dispersive=plan.measured.role in ("energy", "tof"),
@@ -47,8 +46,8 @@ def _annex(plan: Plan, rows: Rows) -> Annex:
         width=np.where(width.values > 0, width.values, np.nan) if width else None,
         width_name=width.column.name if width else "",
         load_is_engineering=load_kind(plan),
-        parts=parts,
-        part=part,
+        parts=names.parts,
+        part=names.part,
     )
     if not (bearings and plan.grid.options.geometry):
         return annex
@@ -60,20 +59,3 @@ def _annex(plan: Plan, rows: Rows) -> Annex:
         aim=bearings.aim,
         ring_azimuth=bearings.sweep if plan.get("eta") else None,
     )
-
-
-def _parts(grid: Grid) -> tuple[tuple[Part, ...], Indices]:
-    """The measured columns by their sheets and their numbers there, and each row's index to them.
-
-    An order among those that are read would change with --column and --sheet.
-    """
-    blocks, origin, chosen = grid.columns[0].cells.blocks, grid.origin, grid.options.sheet
-    part = np.repeat(np.arange(len(blocks)), [*map(len, blocks)])
-    places = origin.table[np.searchsorted(part, np.arange(len(blocks)))].tolist()
-    parts = []
-    for block, place in zip(blocks, places, strict=True):
-        table = origin.tables[place]
-        sheet = [table.sheet or chosen] if chosen or origin.tables[1:] else []
-        column = next(n for n, cells in enumerate(table.columns, 1) if cells is block)
-        parts.append(part_named(*sheet, column, needed=len(sheet) + (places.count(place) > 1)))
-    return tuple(parts), part

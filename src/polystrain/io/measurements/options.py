@@ -2,7 +2,8 @@
 
 import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from polystrain.errors import InputError, choose
 from polystrain.instrument.goniometer import GEOMETRIES, beam_axis
@@ -41,9 +42,14 @@ class Options:
             raise InputError('Give a rule for each angle, as in angles={"chi": "90-chi"}.')
         if self.d0_mean and self.d0_file is None:
             raise InputError("--d0-mean says how to average a --d0-file, and none is given.")
-        columns = dict(self.columns)
-        unused = str(columns.pop(UNUSED, None) or self.unused)
+        given = [key for key in self.columns if str(key).strip().casefold() == UNUSED]
+        columns = {key: name for key, name in self.columns.items() if key not in given}
+        unused = ",".join(str(name) for key in given if (name := self.columns[key])) or self.unused
         vars(self).update(geometry=geometry, beam=beam, columns=columns, unused=unused)
+
+    def for_reference(self) -> Self:
+        """The same for a stress-free scan, without what concerns the sample's file alone."""
+        return replace(self, sheet=None, unused="")
 
     def require_geometry(self) -> None:
         """Refuse the options that go with a geometry, once it is sure that there is not theirs."""

@@ -15,6 +15,7 @@ from polystrain.io.measurements.layout.choices import require_names
 from polystrain.io.measurements.layout.grid import Grid
 from polystrain.io.measurements.layout.long import long_grid
 from polystrain.io.measurements.layout.sheet import open_grids
+from polystrain.io.measurements.left_out import with_left_out, without_named
 from polystrain.io.measurements.options import Options
 from polystrain.io.measurements.overlooked import (
     overlooked,
@@ -139,7 +140,16 @@ def read_measurements(
 def growing_plans(sheets: Sequence[Grid]) -> Iterator[Plan]:
     """The plan for the measurements in the grids of a file after each step; the last is whole."""
     require_names(sheets)
-    yield (plan := planned(long_grid(sheets)))
+    yield from _plans(long_grid(sheets))
+
+
+def _plan(grid: Grid) -> Plan:
+    *_, plan = _plans(grid)
+    return plan
+
+
+def _plans(grid: Grid) -> Iterator[Plan]:
+    yield (plan := planned(grid))
     for step in (plan_measured, plan_reference, plan_beam, plan_directions, plan_peaks):
         yield (plan := plan.then(step))
     scan = scan_of(plan)
@@ -161,12 +171,16 @@ def doubts_about(plan: Plan, rows: Rows, sheets: Sequence[Grid]) -> list[str]:
     return [*doubts, *overlooked(plan, rows), *unread_sheets(plan, sheets)]
 
 
-def measurements_in(sheets: Sequence[Grid]) -> Measurements:
-    """The measurements in the grids of a file."""
-    *_, plan = growing_plans(sheets)
+def measurements_in(sheets: Sequence[Grid], leave_out: Sequence[str] = ()) -> Measurements:
+    """The measurements in the grids of a file, as if it lacked the rows that `leave_out` names."""
+    require_names(sheets)
+    grid = long_grid(sheets)
+    plan = _plan(without_named(grid, leave_out) if leave_out else grid)
     rows, options = rows_of(plan), plan.grid.options
-    references = [] if options.d0_file is None else [reference_plan(options.d0_file, options)]
+    free, names = options.d0_file, grid.origin.tables[0].names
+    references = [] if free is None else [reference_plan(free, options, names)]
     doubts = doubts_about(plan, rows, sheets)
     account = give_account(plan, rows.gaps, [*doubts, *unused_options(plan, *references)])
     data = assembled(plan, rows, [*account, *overruled(plan), *title_note(plan)])
+    data = with_left_out(data, grid, leave_out, _plan) if leave_out else data
     return with_stress_free(data, plan, references[0]) if references else data

@@ -1,8 +1,7 @@
 """The reading of a stress-free scan, and the d0 that it gives each row of a sample."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 from polystrain.errors import InputError
 from polystrain.fitting.measurements import Measurements
@@ -13,6 +12,7 @@ from polystrain.io.measurements.header.vocabulary import MEASURED, OTHERS, STRES
 from polystrain.io.measurements.layout.grid import Grid
 from polystrain.io.measurements.layout.long import long_grid
 from polystrain.io.measurements.layout.sheet import open_grids
+from polystrain.io.measurements.numbered import doubt_numbers
 from polystrain.io.measurements.options import Options
 from polystrain.io.measurements.plan.directions import gives_directions, plan_directions
 from polystrain.io.measurements.plan.peaks import plan_peaks
@@ -23,12 +23,17 @@ from polystrain.io.measurements.rows import rows_of
 from polystrain.io.tables.read import Source
 
 
-def reference_plan(source: Source, options: Options) -> Plan:
-    """The plan of a stress-free scan, which needs no directions nor every column that is named."""
-    sheets = open_grids(source, replace(options, sheet=None), "DataFrame of d0")
+def reference_plan(source: Source, options: Options, sample: Sequence[str] = ()) -> Plan:
+    """The plan of a stress-free scan, which needs no directions nor every column that is named.
+
+    `sample` are the headings of the table that the `options` were given for, if it is one.
+    """
+    sheets = open_grids(source, options.for_reference(), "DataFrame of d0")
     grid = long_grid(list(map(_as_measured, sheets)))
     if len(grid.origin.tables) > 1:
         raise grid.origin.error("Several sheets hold scans; save the stress-free one by itself.")
+    (table,) = grid.origin.tables
+    doubt_numbers(table.path, table.names, sample, options.columns)
     plan = planned(grid, plan_measured, plan_beam)
     plan = (plan.then(plan_directions) if gives_directions(plan) else plan).then(plan_peaks)
     return plan.then(plan_points, scan_of(plan)).then(_other_places)

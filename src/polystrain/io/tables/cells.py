@@ -4,13 +4,14 @@ import math
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, compress, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polystrain.arrays import Array
 from polystrain.io.tables.numbers import parse_cell
+from polystrain.io.tables.row_kinds import carried
 
 _WORD = re.compile(r"(?m)^[^\d\n]*$")
 _SAMPLED_ROWS = 200
@@ -72,6 +73,24 @@ class Cells:
     def values(self) -> Array:
         """The numbers in `sample`."""
         return self.sample[np.isfinite(self.sample)]
+
+    @cached_property
+    def repeated(self) -> "Cells | None":
+        """The cells with their blanks filled, if they have a value only at the top of each run."""
+        blanks = sum(block.count("") for block in self.blocks) if "" in self.distinct else 0
+        if 2 * blanks < len(self) or not all(block[0] for block in self.blocks):
+            return None
+        return Cells(*map(carried, self.blocks))
+
+    def of_rows(self, rows: NDArray[np.bool_]) -> "Cells":
+        """Some of the rows. A blank that repeats a cell above still does, though that is gone."""
+        masks = np.split(rows, np.cumsum([*map(len, self.blocks)])[:-1])
+        pairs = [(b, own) for b, own in zip(self.blocks, masks, strict=True) if own.any()]
+        cut = {(id(b), own.tobytes()): list(compress(b, own.tolist())) for b, own in pairs}
+        some = Cells(*(cut[id(block), own.tobytes()] for block, own in pairs))
+        if self.repeated and "" in some.distinct:
+            vars(some)["repeated"] = self.repeated.of_rows(rows)
+        return some
 
     def mapped(self, texts: Sequence[str]) -> "Cells":
         """The same rows, with `texts` in the place of the `distinct` cells."""

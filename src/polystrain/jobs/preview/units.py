@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from polystrain.errors import InputError
-from polystrain.io.measurements.header.vocabulary import STRESS_FREE
+from polystrain.io.measurements.layout.choices import unit_keys
 from polystrain.io.measurements.layout.grid import Grid
 from polystrain.io.measurements.plan.units import USUAL_UNITS, confirmed, kind_of, stated_unit
 from polystrain.io.tables.numbers import parse_cell
@@ -27,11 +27,8 @@ def unit_menu(
     # A unit in the cells is not overruled, and an anode has none.
     if kind in ("", "number") or not use.own.cells.values.size or any(c and c.unit for c in cells):
         return []
-    is_error, named = use.role.endswith("error"), (use.entry or use).column.heading.key
-    key = "error" if use.role == "error" else named
-    keys = {key, named, *(["load"] if named == "stress" else [])}
-    if is_error and use.column.quantity not in STRESS_FREE:
-        keys.add("error")
+    is_error, heading = use.role.endswith("error"), (use.entry or use).column.heading
+    key, keys = "error" if use.role == "error" else heading.key, unit_keys(heading)
     others = {each: unit for each, unit in units.items() if heading_of(each).key not in keys}
     labels = {unit: words.UNITS.get(unit, unit) for unit in USUAL_UNITS[kind]}
     labels |= words.RELATIVE_UNITS if is_error and kind != "strain" else {}

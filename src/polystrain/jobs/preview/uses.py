@@ -104,6 +104,8 @@ def _is_plain(column: Column) -> bool:
     """Whether a heading says no more than its quantity and its group."""
     if OTHERS & {*column.label} and column.quantity != "width":
         return False
+    if column.quantity == "theta" and column.label[:1] == ("0",):
+        return False  # a stress-free θ, which is not read
     is_valued = column.quantity in (*PEAKS, *STRESS_FREE, "", "width", "load")
     return is_valued or not column.label or column.heading.is_prose or bool(column.heading.unit)
 

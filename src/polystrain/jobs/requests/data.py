@@ -101,9 +101,10 @@ class DataOptions:
         sample: Polycrystal | None = None,
         hkl: Sequence[Reflection] | None = None,
         phase: str | None = None,
+        leave_out: Sequence[str] = (),
     ) -> Measurements:
         """The rows of a table, or the peaks of raw scans that `sample`, `hkl` and `phase` name."""
-        return self._referred(*self._open(paths), sample, hkl, phase)
+        return self._referred(*self._open(paths), sample, hkl, phase, leave_out)
 
     def chosen(
         self,
@@ -111,9 +112,10 @@ class DataOptions:
         sample: Polycrystal | None,
         hkl: Sequence[Reflection] | None,
         phase: str | None,
+        leave_out: Sequence[str] = (),
     ) -> Measurements:
         """The rows of a table or the peaks of raw scans, of those that `hkl` and `phase` name."""
-        data = self.measurements(paths, sample, hkl, phase)
+        data = self.measurements(paths, sample, hkl, phase, leave_out)
         if not (hkl or phase) or is_from_scans(data):
             return data
         if phase is None or data.peaks[0].phase is not None:
@@ -140,8 +142,12 @@ class DataOptions:
         """The files, and the stress-free one if it holds raw scans."""
         plain, path = self.reader.options(), self.reference.d0_file
         with_table = replace(plain, d0_file=path, d0_mean=self.reference.d0_mean)
-        if path and isinstance(free := open_data([path], replace(plain, sheet=None)), Scans):
-            return open_data(paths, plain), free
+        if path and isinstance(free := open_data([path], plain.for_reference()), Scans):
+            from polystrain.io.scans.numbered import doubt_settings
+
+            opened = open_data(paths, plain)
+            doubt_settings(path, paths[0], plain)
+            return opened, free
         if not isinstance(opened := open_data(paths, with_table), Scans):
             refuse(self.scans.given(), "it is for raw scans, and the file holds no counts")
         return opened, None
@@ -153,8 +159,9 @@ class DataOptions:
         sample: Polycrystal | None,
         hkl: Sequence[Reflection] | None,
         phase: str | None,
+        leave_out: Sequence[str] = (),
     ) -> Measurements:
-        data, how = self._measured(opened, sample, hkl, phase)
+        data, how = self._measured(opened, sample, hkl, phase, leave_out)
         path, mean = self.reference.d0_file, self.reference.d0_mean
         if not (path and (free or isinstance(opened, Scans))):  # a table reads its own table of d0
             return data
@@ -169,10 +176,11 @@ class DataOptions:
         sample: Polycrystal | None,
         hkl: Sequence[Reflection] | None,
         phase: str | None,
+        leave_out: Sequence[str],
     ) -> tuple[Measurements, How]:
         if not isinstance(opened, Scans):
             refuse(self.scans.given("--near"), "the table says where the peaks are")
-            return measurements_in(opened), self.scans.how
+            return measurements_in(opened, leave_out), self.scans.how
         peaks = self.scans.fit(opened, sample, hkl, phase)
         if self.scans.near is None and peaks.peaks[1:] and peaks.peaks[0].hkl is None:
             places = ", ".join(str(each.phase).removeprefix("peak at ") for each in peaks.peaks)
@@ -180,4 +188,7 @@ class DataOptions:
                 f"{opened.source}: The scans show peaks at {places}, and nothing tells which are "
                 "the sample's. Choose with --near, or give a --material that has a cell."
             )
-        return peaks.measurements, self.scans.how._replace(method=peaks.method)
+        from polystrain.fitting.peaks.without import without_peaks
+
+        data = without_peaks(peaks.measurements, leave_out) if leave_out else peaks.measurements
+        return data, self.scans.how._replace(method=peaks.method)

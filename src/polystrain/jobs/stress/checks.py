@@ -5,7 +5,6 @@ import numpy as np
 from polystrain.errors import InputError, silenced
 from polystrain.fitting.annex import annex_of
 from polystrain.fitting.response import Elasticity
-from polystrain.fitting.row_names import leaving_out_like
 from polystrain.fitting.selection import some_rows
 from polystrain.fitting.stress.fit import fit_stress
 from polystrain.fitting.stress.quantities import headline_quantities, held_components
@@ -25,12 +24,9 @@ def by_method(fit: StressFit) -> dict[str, StressFit]:
         raise InputError("Methods can be compared only where the peaks come from raw scans.")
     own = raw.peaks or raw.reference
     for method in METHODS:
-        if own and method == own.method:
-            fits[method] = fit
-            continue
         try:
             with silenced():
-                other = with_data(fit, leaving_out_like(raw.again(method), evaluation.data))
+                other = fit if own and method == own.method else with_data(fit, raw.again(method))
         except InputError:
             continue
         if evaluation_of(other).points.count == evaluation.points.count:

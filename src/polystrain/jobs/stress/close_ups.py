@@ -6,20 +6,22 @@ from functools import cached_property, partial
 import numpy as np
 
 from polystrain.errors import InputError, choose
-from polystrain.fitting.annex import annex_of, is_from_scans
-from polystrain.fitting.row_names import names_of
+from polystrain.fitting.annex import annex_of, is_from_scans, row_names
+from polystrain.fitting.measurements import Measurements
+from polystrain.fitting.stress.left_rows import LeftRows, left_rows
 from polystrain.fitting.stress.meaning import meaning
 from polystrain.fitting.stress.quantities import LESS_S33, Quantity, headline_quantities
 from polystrain.fitting.stress.removal import Corrected
 from polystrain.fitting.stress.result import StressFit, evaluation_of, size_in_words
 from polystrain.jobs.in_words import in_words
+from polystrain.jobs.stress.left_out import left_columns, left_peak, left_point
 from polystrain.jobs.stress.rows import row_columns
 from polystrain.jobs.stress.tables import UNDETERMINED, point_in_words, stress_columns
 from polystrain.plots.drawing.spots import POINT, ROW
 from polystrain.plots.stress.scan import scan_figure
 from polystrain.report.report import CloseUp, Headline
 from polystrain.report.screen import legible
-from polystrain.report.tables import Table
+from polystrain.report.tables import Column, Table
 
 _MOST_HEADLINES = 6
 _SHEARS = ("s23", "s13", "s12", "shear", "von_mises")
@@ -48,13 +50,20 @@ class CloseUps:
     def __call__(self, kind: str, index: int) -> CloseUp:
         """That of a point or a row, counted from 0."""
         evaluation = evaluation_of(self.fit)
-        counts = {POINT: evaluation.points.count, ROW: len(evaluation.data)}
+        left = left_rows(evaluation)
+        rows = left.counted if left else evaluation.data
+        counts = {POINT: evaluation.points.count, ROW: len(rows)}
         count = counts[kind := choose(kind, list(counts), "kind of spot")]
         if index not in range(count):
             raise InputError(
                 f"There is no {kind} {index!r}; they are counted from 0 to {count - 1}."
             )
-        return self._point(int(index)) if kind == POINT else self._row(int(index))
+        if kind == POINT:
+            return self._point(int(index))
+        if left is None:
+            return self._row(int(index))
+        kept = np.flatnonzero(left.homes.kept == (row := int(left.counted[index])))
+        return self._row(int(kept[0])) if len(kept) else _left_row(left, row)
 
     @cached_property
     def _stresses(self) -> list[Quantity]:
@@ -89,38 +98,53 @@ class CloseUps:
 
     def _row(self, row: int) -> CloseUp:
         evaluation = evaluation_of(self.fit)
-        data, annex = evaluation.data, annex_of(evaluation.data)
+        data = evaluation.data
         wanted = (np.arange(len(data)) == row).reshape(data.shape)
-        # A position with the key of a later column gives way to it.
-        columns = {column.key: column for column in row_columns(self.fit, wanted)}
-        name = None if data.lines is None or data.shape[1:] else names_of(data, np.array([row]))[0]
         point = int(evaluation.points.by_row(np.arange(evaluation.points.count)[:, None]).flat[row])
-        facts = [("at", where)] if (where := point_in_words(evaluation, point)) else []
-        angles = [columns[key] for key in ("phi", "psi")]
-        angles += [] if annex.ring_azimuth is None else [columns["ring_azimuth"]]
-        facts += [(column.heading, in_words(column)) for column in angles if not column.is_empty]
-        facts += [
-            (columns["measured"].heading, in_words(columns["measured"], columns["error"])),
-            ("residual", in_words(replace(columns["residual"], missing=UNDETERMINED))),
-            self._standing(row),
-        ]
         peak = evaluation.response.names()[np.broadcast_to(data.peak, data.shape).flat[row]]
-        if not is_from_scans(data):
-            title = f"Line {name}" if name else f"Row {row + 1}"
-            return CloseUp(_joined(title, peak), facts, leave_out=name)
-        from polystrain.jobs.peaks.beside import peak_close_up
-
-        seen = peak_close_up(data, row)
-        return CloseUp(_joined(seen.title, peak), [*facts, *seen.facts], seen.figure, name)
+        facts = _facts(data, row_columns(self.fit, wanted), point_in_words(evaluation, point))
+        return _of_row(data, row, peak, [*facts, self._standing(row)])
 
     def _standing(self, row: int) -> tuple[str, str]:
-        left_out = annex_of(evaluation_of(self.fit).data).left_out
-        if left_out is not None and left_out[row]:
-            return "left out", "by hand"
         is_used = self.fit.used.flat[row]
         if self.fit.outliers.flat[row]:
             return "outlier", "yes, and still in the fit" if is_used else "yes, left out"
         return ("outlier", "no") if is_used else ("left out", "it cannot be used")
+
+
+def _left_row(left: LeftRows, row: int) -> CloseUp:
+    columns = left_columns(left, np.arange(len(left.whole)) == row)
+    facts = [*_facts(left.whole, columns, left_point(left, row)), ("left out", "by hand")]
+    return _of_row(left.whole, row, left_peak(left, row), facts)
+
+
+def _facts(data: Measurements, columns: list[Column], where: str) -> list[tuple[str, str]]:
+    """What the `columns` of one row say."""
+    # A position with the key of a later column gives way to it.
+    own = {column.key: column for column in columns}
+    angles = [own["phi"], own["psi"]]
+    angles += [] if annex_of(data).ring_azimuth is None else [own["ring_azimuth"]]
+    return [
+        *([("at", where)] if where else []),
+        *((column.heading, in_words(column)) for column in angles if not column.is_empty),
+        (own["measured"].heading, in_words(own["measured"], own["error"])),
+        ("residual", in_words(replace(own["residual"], missing=UNDETERMINED))),
+    ]
+
+
+def _of_row(data: Measurements, row: int, peak: str, facts: list[tuple[str, str]]) -> CloseUp:
+    name = None
+    if annex_of(data).part is not None:
+        (name,) = row_names(data).of_rows(np.array([row])).texts()
+    elif data.lines is not None and not data.shape[1:]:
+        name = str(data.lines[row])
+    if not is_from_scans(data):
+        title = f"Line {name}" if name else f"Row {row + 1}"
+        return CloseUp(_joined(title, peak), facts, leave_out=name)
+    from polystrain.jobs.peaks.beside import peak_close_up
+
+    seen = peak_close_up(data, row)
+    return CloseUp(_joined(seen.title, peak), [*facts, *seen.facts], seen.figure, name)
 
 
 def _of_kind(label: str, title: str, remark: str = "") -> str:

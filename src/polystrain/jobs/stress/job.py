@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from polystrain.errors import InputError
+from polystrain.fitting.left_out import check_left_out
 from polystrain.fitting.response import Elasticity
-from polystrain.fitting.row_names import leaving_out, split_names
+from polystrain.fitting.row_names import split_names
 from polystrain.fitting.stress.fit import fit_stress
 from polystrain.fitting.stress.removal import parse_removal
 from polystrain.fitting.stress.state import STATES
@@ -223,8 +224,9 @@ class Request:
 def run(request: Request) -> Report:
     """Stress with errors, from raw scans, peak positions or lattice strains."""
     (sample, elasticity), known = _elasticity(request), request.assumptions
-    data = request.data.chosen(request.file, sample, request.hkl, request.phase)
-    data = leaving_out(data, known.leave_out or ())
+    leave_out = known.leave_out or ()
+    data = request.data.chosen(request.file, sample, request.hkl, request.phase, leave_out)
+    check_left_out(data)
     prior = request.plasticity.deformation(sample)
     fit = fit_stress(
         data,

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from polystrain.arrays import Array
-from polystrain.fitting.annex import annex_of, kept_rows
+from polystrain.fitting.annex import annex_of
 from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.meaning import meaning
 from polystrain.fitting.stress.quantities import (
@@ -25,8 +25,9 @@ from polystrain.jobs.facts import describe_sample, model_notes, reading_notes
 from polystrain.jobs.sources import with_sources
 from polystrain.jobs.stress import checks, extras, prior, tables
 from polystrain.jobs.stress.close_ups import CloseUps, headlines
+from polystrain.jobs.stress.left_out import left_out_tables
 from polystrain.jobs.stress.page import stress_page
-from polystrain.jobs.stress.rows import left_out_tables, outliers_table, residuals_table
+from polystrain.jobs.stress.rows import outliers_table, residuals_table
 from polystrain.plots.stress.whole import whole_figure
 from polystrain.polycrystal.sample import Solution
 from polystrain.report.report import Report
@@ -92,7 +93,7 @@ def stress_report(
     report = Report(
         [*first, *priors, *others, *rows],
         facts={
-            "data": _describe_data(evaluation),
+            "data": _describe_data(evaluation, sum(map(len, left_out))),
             **({"geometry": account} if account else {}),
             **_describe_elasticity(evaluation.response.solution),
             **prior.prior_facts(evaluation),
@@ -121,13 +122,13 @@ def _describe_elasticity(solution: Solution | None) -> dict[str, str | list[str]
     return {**describe_sample(solution.sample), "model": solution.model, "model_note": notes}
 
 
-def _describe_data(evaluation: Evaluation) -> list[str]:
+def _describe_data(evaluation: Evaluation, by_hand: int) -> list[str]:
     data, count = evaluation.data, evaluation.points.count
     used = np.count_nonzero(evaluation.table.weights)
     dropped = 0 if evaluation.dropped is None else int(evaluation.dropped.sum())
-    by_hand = np.count_nonzero(~kept_rows(data))
-    unusable = len(data) - used - by_hand - dropped
-    parts = [f"{used} of {len(data)} rows used" + (f", at {count} points" if count > 1 else "")]
+    unusable = len(data) - used - dropped
+    total = len(data) + by_hand
+    parts = [f"{used} of {total} rows used" + (f", at {count} points" if count > 1 else "")]
     parts += [f"{by_hand} left out by hand"] if by_hand else []
     parts += [f"{dropped} left out as outliers"] if dropped else []
     parts += [f"{unusable} without a usable value, error, d0 or stress factor"] if unusable else []
@@ -187,7 +188,7 @@ def _notes(fit: StressFit) -> list[str]:
     phases = evaluation.phases
     if unseen := [name for name in phases.names if name not in fit.phases and len(phases) > 1]:
         notes.append(f"The macrostress needs every phase, and no row is of {', '.join(unseen)}.")
-    along_axes = np.abs(evaluation.kept_directions).max(axis=-1).min() > _ALONG_AN_AXIS
+    along_axes = np.abs(evaluation.directions).max(axis=-1).min() > _ALONG_AN_AXIS
     if along_axes and unknown[:, 3:].any():
         notes.append("If x, y and z are known to be principal axes, give --fix 23=0,13=0,12=0.")
     if evaluation.reference.fitted and np.isnan(fit.d0).all():

@@ -1,15 +1,13 @@
-"""The measured rows of a stress fit as tables: all of them, the outliers, and those left out."""
+"""The measured rows of a stress fit as tables: all of them, and the outliers."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polystrain.fitting.annex import annex_of, is_from_scans
-from polystrain.fitting.measurements import Mask, measured_name
+from polystrain.fitting.measurements import Mask, Measurements, measured_name
 from polystrain.fitting.points import name_and_unit
-from polystrain.fitting.row_names import names_of
 from polystrain.fitting.strain_table import MICRO
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.jobs.stress.tables import peak_columns, point_columns
@@ -31,23 +29,38 @@ def outliers_table(fit: StressFit) -> Table:
     return keyed_table("outliers", "Outliers", row_columns(fit, fit.outliers), notes)
 
 
-def left_out_tables(fit: StressFit) -> list[Table]:
-    """The rows that the user has left out, if there are any."""
-    data = evaluation_of(fit).data
-    if (rows := annex_of(data).left_out) is None:
-        return []
-    line, *others, _used = row_columns(fit, rows)
-    name = replace(
-        line, key="name", label=line.heading, values=names_of(data, np.flatnonzero(rows))
-    )
-    note = "Their residuals are against the fit of the other rows."
-    return [keyed_table("left_out", "Left out by hand", [name, *others], [note])]
-
-
 def row_columns(fit: StressFit, wanted: Mask, *, in_full: bool = False) -> list[Column]:
     """The `wanted` rows with their residuals; `in_full`, with their d0 and their strains too."""
     evaluation = evaluation_of(fit)
     data, points = evaluation.data, evaluation.points
+
+    def pick(values: Any) -> NDArray[Any]:
+        return np.broadcast_to(values, data.shape)[wanted]
+
+    number = np.flatnonzero(wanted) + 1 if data.lines is None else pick(data.lines)
+    measured, others = measured_columns(data, wanted)
+    if data.d is not None and in_full:
+        strain = pick(points.by_row(evaluation.strain * MICRO))
+        others[:0] = [
+            Column("d0", pick(data.d) / (1 + strain), data.unit, ".6f"),
+            Column("strain", strain, STRAIN, ".1f"),
+        ]
+    if evaluation.pattern is not None and in_full:
+        left = points.by_row(evaluation.size()[0][:, None] * evaluation.pattern * MICRO)
+        others.append(Column("prior_strain", pick(left), STRAIN, ".1f"))
+    return [
+        Column("line", number, label="scan" if is_from_scans(data) else None),
+        *point_columns(evaluation, pick(points.by_row(np.arange(points.count)[:, None]))),
+        *peak_columns(evaluation, pick(data.peak)),
+        *measured,
+        Column("residual", pick(fit.residuals), STRAIN, ".1f"),
+        *others,
+        Column("used", pick(fit.used)),
+    ]
+
+
+def measured_columns(data: Measurements, wanted: Mask) -> tuple[list[Column], list[Column]]:
+    """The directions and the values of the `wanted` rows; and what else the file says of them."""
 
     def pick(values: Any) -> NDArray[Any]:
         return np.broadcast_to(values, data.shape)[wanted]
@@ -59,7 +72,6 @@ def row_columns(fit: StressFit, wanted: Mask, *, in_full: bool = False) -> list[
     phi[psi == 0] = np.nan
     measured = data.strain if data.d is None else data.d
     unit, form = (STRAIN, ".1f") if data.d is None else (data.unit, ".6f")
-    number = np.flatnonzero(wanted) + 1 if data.lines is None else pick(data.lines)
     error = np.nan if data.error is None else data.error
     annex = annex_of(data)
     others = [
@@ -70,24 +82,10 @@ def row_columns(fit: StressFit, wanted: Mask, *, in_full: bool = False) -> list[
         )
         if values is not None
     ]
-    if data.d is not None and in_full:
-        strain = pick(points.by_row(evaluation.strain * MICRO))
-        others[:0] = [
-            Column("d0", pick(measured) / (1 + strain), unit, form),
-            Column("strain", strain, STRAIN, ".1f"),
-        ]
-    if evaluation.pattern is not None and in_full:
-        left = points.by_row(evaluation.size()[0][:, None] * evaluation.pattern * MICRO)
-        others.append(Column("prior_strain", pick(left), STRAIN, ".1f"))
-    return [
-        Column("line", number, label="scan" if is_from_scans(data) else None),
-        *point_columns(evaluation, pick(points.by_row(np.arange(points.count)[:, None]))),
-        *peak_columns(evaluation, pick(data.peak)),
+    columns = [
         Column("phi", phi, "deg", ".1f", "φ"),
         Column("psi", psi, "deg", ".1f", "ψ"),
         Column("measured", pick(measured), unit, form, measured_name(data)),
         Column("error", pick(error), unit, form, "±"),
-        Column("residual", pick(fit.residuals), STRAIN, ".1f"),
-        *others,
-        Column("used", pick(fit.used)),
     ]
+    return columns, others

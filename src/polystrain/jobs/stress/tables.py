@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from polystrain.arrays import Array
 from polystrain.fitting.measurements import Peak
-from polystrain.fitting.points import name_and_unit
+from polystrain.fitting.points import Points, name_and_unit
 from polystrain.fitting.stress.evaluation import Evaluation
 from polystrain.fitting.stress.meaning import meaning
 from polystrain.fitting.stress.quantities import COMPONENTS, Quantity, quantities
@@ -42,7 +42,11 @@ def size_columns(evaluation: Evaluation, size: Any, error: Any) -> list[Column]:
 def point_columns(evaluation: Evaluation, at: NDArray[np.intp] | None = None) -> list[Column]:
     """What tells the points apart, for each point or for the points `at`."""
     points = evaluation.points
-    at = np.arange(points.count) if at is None else at
+    return label_columns(points, np.arange(points.count) if at is None else at)
+
+
+def label_columns(points: Points, at: NDArray[np.intp]) -> list[Column]:
+    """The names and the coordinates of the points `at`."""
     columns = [] if points.names is None else [Column("point", points.names.reshape(-1)[at])]
     for name, values in points.position.items():
         key, unit = name_and_unit(name)
@@ -52,7 +56,11 @@ def point_columns(evaluation: Evaluation, at: NDArray[np.intp] | None = None) ->
 
 def point_in_words(evaluation: Evaluation, point: int) -> str:
     """Its name and its coordinates, with their units."""
-    columns = point_columns(evaluation, np.array([point]))
+    return labels_in_words(point_columns(evaluation, np.array([point])))
+
+
+def labels_in_words(columns: list[Column]) -> str:
+    """The same, from the `label_columns` of one point."""
     return ", ".join(f"{c.heading} {c.cells()[0]} {c.unit}".strip() for c in columns)
 
 

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # A row whose error is this many times the median may lie beyond the scale.
 _VAGUE = 30
+# So may one that is left out, if it is further off than this many times the range of the others.
+_NEAR = 3
 # Markers shrink as a panel fills. A crowd of rows are dots, without error bars.
 _FEW, _MANY, _CROWD = 30, 100, 400
 _MEASURED, _FIT, _NEGATIVE = "measured", "tensor fit", "ψ < 0"
@@ -78,9 +80,11 @@ def _scale(rows: Rows, panel: Panel) -> _Scale:
     data = rows.evaluation.data
     if data.d is None or panel.xlabel != SIN2PSI or len(panel.traces) != 1:
         return _Scale()
-    d0 = rows.d0[panel.traces[0].rows]
+    own = panel.traces[0].rows
+    d0 = rows.d0[own[~rows.is_left_out[own]]]
     label = f"{measured_name(data)} ({literal(data.unit)})"
-    return _Scale(d0[0], d0[0] * MICRO, label) if np.ptp(d0) < 1e-12 * d0[0] else _Scale()
+    is_one = len(d0) and np.ptp(d0) < 1e-12 * d0[0]
+    return _Scale(d0[0], d0[0] * MICRO, label) if is_one else _Scale()
 
 
 def _groups(rows: Rows, trace: Trace, *, is_marked: bool) -> list[tuple[str, Mask, dict[str, Any]]]:
@@ -149,11 +153,11 @@ def _flags(top: "Axes", bottom: "Axes", rows: Rows, panel: Panel, scale: _Scale)
     """Set the scales. Mark what is amiss or left out and, at the edge, the rows beyond them."""
     own = np.concatenate([trace.rows for trace in panel.traces])
     x, error = np.concatenate([trace.x for trace in panel.traces]), rows.error[own]
-    is_outlier, keys = rows.of(rows.evaluation.outliers)[own], {}
+    is_outlier, keys = rows.is_outlier[own], {}
     outlier = "outlier" if rows.evaluation.dropped is None else "outlier, left out"
     values = (top, scale.of(rows.strain[own]), scale.unit), (bottom, rows.residuals[own], 1.0)
     for axes, y, unit in values:
-        low, high = axes.set_ylim(*_limits(axes, y, error, unit))
+        low, high = axes.set_ylim(*_limits(axes, y, error, unit, rows.is_left_out[own]))
         mark_spots(axes, x, y, ROW, rows.index[own])
         for label, chosen, marker, look in (
             (outlier, is_outlier, "x", _FLAG),
@@ -166,20 +170,27 @@ def _flags(top: "Axes", bottom: "Axes", rows: Rows, panel: Panel, scale: _Scale)
     return keys
 
 
-def _limits(axes: "Axes", y: Array, error: Array, unit: float) -> tuple[float, float]:
-    """A range for the fit and the sound rows. The huge error of a failed peak fit is left out."""
-    is_sound = error <= _VAGUE * np.median(error)
-    reach = unit * np.minimum(error, 3 * np.median(error))[is_sound]
+def _limits(axes: "Axes", y: Array, error: Array, unit: float, out: Mask) -> tuple[float, float]:
+    """A range for the fit and the sound rows. The huge error of a failed peak fit is left out.
+
+    Rows that the user has left `out` widen it only if they are near.
+    """
+    kept = out if out.all() else ~out
+    usual = np.median(error[kept])
+    is_sound = kept & (error <= _VAGUE * usual)
+    reach = unit * np.minimum(error, 3 * usual)[is_sound]
     fits = [np.asarray(line.get_ydata()) for line in axes.lines if line.get_label() != _MEASURED]
     span = np.concatenate([y[is_sound] - reach, y[is_sound] + reach, *fits])
     low, high = np.nanmin(span), np.nanmax(span)
+    near = y[out & (np.abs(y - (low + high) / 2) <= _NEAR * (high - low))]
+    low, high = near.min(initial=low), near.max(initial=high)
     margin = max(0.07 * (high - low), unit / 2)  # so that rounding error is not magnified
     return low - margin, high + margin
 
 
 def _title(rows: Rows, panel: Panel) -> str:
     """The one peak or phase, and the setting; beneath them the classical result."""
-    peaks, names = rows.evaluation.data.peaks, rows.evaluation.response.names()
+    peaks, names = rows.evaluation.response.peaks, rows.evaluation.response.names()
     own = {peaks[trace.peak] for trace in panel.traces}
     phases, name = {Peak(None, peak.phase) for peak in own}, ""
     if len(own) == 1:

@@ -11,7 +11,7 @@ from polystrain.plots.drawing.canvas import Canvas, Place
 from polystrain.plots.drawing.style import literal
 from polystrain.plots.stress.pair import draw_pair, with_error
 from polystrain.plots.stress.panels.choice import panels_of
-from polystrain.plots.stress.panels.rows import Rows
+from polystrain.plots.stress.panels.rows import Rows, rows_at
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,7 +21,7 @@ _LETTERS_AN_INCH = 11
 
 def scan_figure(fit: StressFit, point: int = 0, *, place: Place = None) -> "Figure":
     """The rows against sin²ψ, an azimuth or their directions, whichever suits them."""
-    rows = Rows(evaluation_of(fit), point)
+    rows = rows_at(evaluation_of(fit), point)
     panels = panels_of(rows, fit.sin2psi)
     count, is_marked = len(panels), any(len({t.peak for t in p.traces}) > 1 for p in panels)
     across = {4: 2, 7: 4, 8: 4}.get(count, min(count, 3) if count <= 9 else 4)

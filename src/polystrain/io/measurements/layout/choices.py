@@ -154,13 +154,16 @@ def given_columns(grid: Grid) -> list[Column]:
     return columns
 
 
+def unit_keys(heading: Heading) -> set[str]:
+    """The quantities whose --column-unit holds for a column."""
+    if heading.is_error and heading.quantity not in STRESS_FREE:
+        return {heading.key, "error"}
+    return {heading.key, "load"} if heading.key == "stress" else {heading.key}
+
+
 def with_unit(column: Column, options: Options) -> Column:
     """`column`, in the unit that the user states for its quantity."""
-    keys = [column.heading.key]
-    if column.heading.is_error and column.quantity not in STRESS_FREE:
-        keys.append("error")
-    if column.heading.key == "stress":
-        keys.append("load")
+    keys = unit_keys(column.heading)
     for key, unit in options.units.items():
         if quantity_named(key).key in keys:
             parts = tuple(part._replace(unit=str(unit)) for part in column.parts)

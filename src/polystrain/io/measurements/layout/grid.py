@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from polystrain.errors import InputError, listed, plural
 from polystrain.fitting.measurements import Indices, Mask
+from polystrain.fitting.row_names import RowNames
 from polystrain.io.measurements.header.headings import Heading
 from polystrain.io.measurements.header.words import Words
 from polystrain.io.measurements.options import Options, option
@@ -224,6 +225,8 @@ class Grid:
     options: Options
     #: The file's columns that the user leaves out, which are not among the `columns`.
     unused: tuple[Column, ...] = ()
+    #: Those of its rows, if it has only some of the file's.
+    names: RowNames | None = None
 
     def __len__(self) -> int:
         return len(self.origin.lines)

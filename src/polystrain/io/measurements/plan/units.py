@@ -11,9 +11,7 @@ import numpy as np
 from polystrain.io.measurements.layout.grid import Column, Grid
 from polystrain.io.measurements.options import flag, option
 from polystrain.io.measurements.plan.plan import Entry
-from polystrain.io.tables.cells import Cells
 from polystrain.io.tables.numbers import GROUPED, Stored, decimal_marks
-from polystrain.io.tables.row_kinds import carried
 from polystrain.io.tables.units import FACTORS, factor, is_stated
 
 #: The usual units of each kind; the first is our own.
@@ -71,13 +69,12 @@ def stated_unit(column: Column) -> str:
 
 def filled(column: Column) -> Column:
     """`column`, or, if it has a value only at the top of each block, with the blanks filled."""
-    blocks = column.cells.blocks
-    blanks = sum(block.count("") for block in blocks) if "" in column.cells.distinct else 0
-    if 2 * blanks < len(column.cells) or not all(block[0] for block in blocks):
+    blocks, repeated = column.cells.blocks, column.cells.repeated
+    if repeated is None:
         return column
     blanks = sum(block.count("") for block in {id(block): block for block in blocks}.values())
     doubt = f"The {blanks} blank cells of column {column.name!r} repeat the value above."
-    return replace(column.doubting(doubt), cells=Cells(*map(carried, blocks)))
+    return replace(column.doubting(doubt), cells=repeated)
 
 
 def numeric(

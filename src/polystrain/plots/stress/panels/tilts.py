@@ -70,7 +70,8 @@ def _dealt(
 ) -> Iterator[tuple[float, Indices]]:
     """A peak's rows at each azimuth. Those at ψ = 0 go where the classical method has them."""
     phis = [phi for phi, plane in planes.items() if plane[own].any()] or list(planes)
-    homes = np.array([np.isfinite(rows.of(psi))[own] for psi in scans(rows.evaluation, peak, phis)])
+    tilts = scans(rows.evaluation, peak, phis)
+    homes = np.array([np.isfinite(rows.of(psi, np.nan))[own] for psi in tilts])
     for phi, home in zip(phis, homes | ~homes.any(axis=0), strict=True):
         yield phi, own[np.where(is_tilted[own], planes[phi][own], home)]
 
@@ -81,7 +82,7 @@ def _scan(rows: Rows, peak: int, own: Indices, phi: float, lines: Sequence[Sin2P
     matching = (
         line
         for line in lines
-        if Peak(line.hkl, line.phase) == rows.evaluation.data.peaks[peak]
+        if Peak(line.hkl, line.phase) == rows.evaluation.response.peaks[peak]
         and abs(line.phi - phi) < _SLACK
         and np.isfinite(np.ravel(line.stress)[rows.point])
     )

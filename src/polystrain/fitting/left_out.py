@@ -1,0 +1,69 @@
+"""The rows that the user leaves out, and the points that they would have belonged to.
+
+They are taken out as a file is read, so that neither the reference nor the fit can see them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from polystrain.errors import warn
+from polystrain.fitting.annex import annex_of, is_from_scans, row_names
+from polystrain.fitting.measurements import Indices, Measurements, distinct_rows
+from polystrain.fitting.points import Points
+from polystrain.fitting.row_names import FLAG
+
+
+class Homes(NamedTuple):
+    """Where rows stand in the `whole` of a `LeftOut`.
+
+    Attributes
+    ----------
+    kept, out
+        The place of each row of the measurements, and of each that is left out.
+    point
+        For every row of the whole, the number of its point in the measurements; -1 if it has none.
+    """
+
+    kept: Indices
+    out: Indices
+    point: Indices
+
+
+def homes_of(data: Measurements) -> Homes:
+    """Those of `data`, from which rows were left out."""
+    left = annex_of(data).left_out
+    assert left
+    names, theirs, ours = row_names(left.whole), _point_numbers(left.whole), _point_numbers(data)
+    order = np.argsort(names.keys)
+    kept = order[np.searchsorted(names.keys, row_names(data).keys, sorter=order)]
+    first = distinct_rows(theirs[kept], ours)[0]
+    point = np.full(theirs.max() + 1, -1)
+    point[theirs[kept[first]]] = ours[first]
+    point[np.bincount(theirs[kept[first]], minlength=len(point)) > 1] = -1
+    return Homes(kept, np.flatnonzero(names.matching(*left.names)), point[theirs])
+
+
+def check_left_out(data: Measurements) -> None:
+    """Refuse a name that has taken no row from `data`, and warn of what became of the points."""
+    if not (left := annex_of(data).left_out):
+        return
+    names = row_names(left.whole).plus(left.unread)
+    names.require(left.names, "scan" if is_from_scans(data) else "line")
+    homes, theirs = homes_of(data), _point_numbers(left.whole)
+    if lost := len(np.setdiff1d(theirs[homes.out], np.delete(theirs, homes.out))):
+        warn(
+            f"{FLAG} takes every row of {lost} of the {theirs.max() + 1} points. There is no "
+            f"result for {'them' if lost > 1 else 'it'}; the table left_out says where."
+        )
+    if (before := len(np.unique(theirs[homes.kept]))) != (after := Points(data).count):
+        warn(
+            f"Without the rows of {FLAG}, the number of points that the others make changes from "
+            f"{before} to {after}. Say what tells points apart, with --column point=NAME or "
+            "--column position=NAME."
+        )
+
+
+def _point_numbers(data: Measurements) -> Indices:
+    points = Points(data)
+    return points.by_row(np.arange(points.count)[:, None])
