@@ -57,11 +57,11 @@ def test_the_command_takes_every_entry_of_the_menus(server, examples):
         ),
         (
             "Give --column 'phi=Lage (°)' or --column point=.",
-            "Give [φ from “Lage (°)”] or [point from no column].",
+            "Give [φ from “Lage (°)”] or [One point for all rows].",
         ),
-        ("Name it with --column hkl=NAME.", "Name it with <hkl from a column>."),
-        ("Give it as in --wavelength Cr.", "Give it as in <Radiation: Cr>."),
-        ("Give --hkl 211 (hkl= in Python), or not.", "Give <Reflections: 211>, or not."),
+        ("Name it with --column hkl=NAME.", "Name it with <the menu of its column>."),
+        ("Give it as in --wavelength Cr.", "Give it as in <Radiation “Cr”>."),
+        ("Give --hkl 211 (hkl= in Python), or not.", "Give <Reflections “211”>, or not."),
         ("Give --column-value two_theta=8.", "Give <2θ = 8 for all rows>."),
         (
             "They stay; --drop-outliers leaves them out.",
@@ -69,7 +69,7 @@ def test_the_command_takes_every_entry_of_the_menus(server, examples):
         ),
         (
             "Set angles=degrees or angles=radians (--texture-angles).",
-            "Set [Angles of the texture: degrees] or [Angles of the texture: radians].",
+            "Set [Angles of the texture “degrees”] or [Angles of the texture “radians”].",
         ),
         ("Give the unit (--unit, or unit= in Python).", "Give the unit (<Unit of the constants>)."),
         (
@@ -92,6 +92,18 @@ def test_a_remedy_keeps_the_other_pairs_and_flags_side_by_side_are_one():
     texts = {"column": ["psi=9", "phi=3"]}
     _, remedy, _ = pieces("As in --column psi=1 --column d=2.", STRESS, texts)
     assert remedy.sets == {"column": "phi=3\npsi=1\nd=2"}
+
+
+def test_the_stress_free_file_gets_no_remedy_that_would_change_the_samples_columns(
+    server, examples
+):
+    desk = server.desk("stress")
+    desk.put("file", {"scan.csv": examples / "ground-steel.csv"})
+    desk.put("d0_file", {"free.txt": "0 156.09\n30 156.08\n45 156.10\n"})
+    error = desk.events("stress", STEEL)["error"]
+    assert error["field"] == "d0_file"
+    assert "data-sets" not in error["html"]
+    assert "own header" in error["html"]
 
 
 def test_no_part_of_an_example_is_a_remedy():

@@ -124,7 +124,9 @@ def test_a_role_from_the_menu_serves_the_next_file_only_if_its_header_is_the_sam
     tab.fill(leave_out="3")
     tab.upload("file", here / "b.csv")
     assert_as_the_command(tab, cli, f"stress b.csv {AS_FLAGS} --column psi=Neigung")
-    assert "Left out by hand" in tab.stage.locator(".notice").inner_text()
+    kept, emptied = tab.stage.locator(".notice p").inner_text().splitlines()
+    assert kept.endswith("Columns (psi=Neigung).")
+    assert emptied.endswith("Left out by hand.")
     tab.upload("file", here / "ground-steel.csv")
     assert tab.json() == cli.json(f"stress ground-steel.csv {AS_FLAGS}")
 
@@ -240,6 +242,16 @@ def test_material_by_search_by_matrix_and_by_file(open_tab, cli, here):
     assert tab.json() == cli.json(tab.command())
     tab.upload("material", here / "OUTCAR")
     assert tab.json()["moduli"] == cli.json("moduli OUTCAR")["moduli"]
+
+
+def test_a_cell_goes_with_its_material(open_tab, cli):
+    tab = open_tab("material")
+    tab.press("Crystal and source", "tab")
+    tab.fill(material="c11=200,c12=100,c44=100", cell="2.9")
+    tab.fill(material="c11=210,c12=100,c44=100")
+    assert tab.value("cell") == "2.9"
+    tab.fill(material="aluminium")
+    assert tab.json() == cli.json("materials aluminium")
 
 
 def test_lattice_strain_in_each_view(open_tab, cli, here):

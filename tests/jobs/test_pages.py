@@ -70,10 +70,10 @@ def test_a_long_first_table_is_shown_without_a_figure():
 def test_the_headlines_of_voigts_moduli():
     # K = (C11 + 2 C12) / 3 and G = (C11 - C12 + 3 C44) / 5.
     assert report_of("moduli", material=CUBIC, model="voigt").headlines == [
-        Headline("E", "222.366", "", "GPa"),
-        Headline("G", "88.000", "", "GPa"),
-        Headline("K", "156.667", "", "GPa"),
-        Headline("ν", "0.2634", "", ""),
+        Headline("E (polycrystal)", "222.366", "", "GPa"),
+        Headline("G (polycrystal)", "88.000", "", "GPa"),
+        Headline("K (polycrystal)", "156.667", "", "GPa"),
+        Headline("ν (polycrystal)", "0.2634", "", ""),
     ]
     assert not report_of("moduli", material=CUBIC, model="all").headlines
 
@@ -81,7 +81,7 @@ def test_the_headlines_of_voigts_moduli():
 def test_a_textured_sample_has_no_one_modulus():
     report = report_of("moduli", material=CUBIC, model="reuss", texture="fibre:111")
     least, most = report.headlines
-    assert (least.label, most.label) == ("E min", "E max")
+    assert (least.label, most.label) == ("E min (polycrystal)", "E max (polycrystal)")
     # The single crystal has 110.59 GPa along 100 and 286.78 GPa along 111.
     assert 120 < float(least.value) < float(most.value) < 286.78
 

@@ -122,8 +122,8 @@ class LoadedStrains(Observations):
     ) -> None:
         if data.load is None:
             raise InputError(
-                "Constants need the stress applied during each row. Give it as load=, or in a "
-                "column named load (--column load=NAME)."
+                "Constants need the stress applied during each row. Give it in a column named "
+                "load, or name that with --column load=NAME (load= in Python)."
             )
         self._data, self.stated = data, has_errors(data)
         self.peaks, self.peak = _named(data.peaks, phase), self._flat(data.peak)

@@ -123,8 +123,8 @@ def _check(sample: Polycrystal, grains: int | None, tolerance: float) -> None:
         raise InputError("deform needs a Polycrystal, such as Polycrystal([Phase(..., slip=...)]).")
     if not any(phase.slip for phase in sample.phases):
         raise InputError(
-            "No phase has slip systems, so nothing can yield. Give them with --slip, in the sample "
-            "file, or as Phase(..., slip=[Slip(...)])."
+            "No phase has slip systems, so nothing can yield. Give them with --slip or in the "
+            "sample file (slip= of Phase in Python)."
         )
     fewest, most = _GRAIN_COUNTS
     if not (grains is None or (isinstance(grains, Integral) and fewest <= grains <= most)):

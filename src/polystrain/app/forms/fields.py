@@ -14,8 +14,8 @@ from polystrain.jobs.requests.settings import Declared
 from polystrain.mechanics.slip import FAMILIES
 from polystrain.texture import ideal
 
-#: The numbers of the phases beyond the first, and the settings that each has of its own.
-FURTHER_PHASES = (2, 3)
+#: The phases beyond the first, and the settings that each has of its own.
+FURTHER_PHASES = {2: "Second", 3: "Third"}
 OF_A_PHASE = ("material", "texture", "spread", "shape")
 
 
@@ -83,15 +83,15 @@ def field_of(declared: Declared, verb: str) -> Field:
 def phase_fields(first: Mapping[str, Field]) -> dict[str, Field]:
     """Those of the further phases, after the fields of the `first`."""
     share = Field("fraction", section="", control="text", choices={}, **_words()["share"])
-    material, *others = (replace(first[name], hint="") for name in OF_A_PHASE)
+    material, *others = (replace(first[name], hint="") for name in OF_A_PHASE if name in first)
     return {
         f"{each.name}_{number}": replace(
             each,
             name=f"{each.name}_{number}",
-            label=f"Phase {number}: {each.label.lower()}",
+            label=f"{ordinal} phase: {each.label.lower()}",
             section="More phases",
         )
-        for number in FURTHER_PHASES
+        for number, ordinal in FURTHER_PHASES.items()
         for each in (replace(material, label="Material"), share, *others)
     }
 

@@ -54,7 +54,7 @@ class View:
         """Those that the form asks for."""
         unasked = {*self.fixed, *self.omitted, *_NEVER_ASKED}
         own = {name: each for name, each in self.settings.items() if name not in unasked}
-        return own | (phase_fields(own) if "texture" in own else {})
+        return own | phase_fields(own)
 
 
 @dataclass(frozen=True)

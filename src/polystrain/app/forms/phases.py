@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import fields, replace
 from pathlib import Path
+from string import ascii_lowercase
 
 from polystrain.app.forms.blame import blamed
 from polystrain.app.forms.fields import FURTHER_PHASES, OF_A_PHASE
@@ -46,7 +47,9 @@ def with_sample_file(form: Filled) -> tuple[Texts, list[str]]:
 def _share(text: str, phase: int) -> float:
     share = number(text) or 0.0
     if not 0 < share < 1:
-        message = "Give this phase's share of the volume, between 0 and 1: 0.4 for 40 %."
+        message = (
+            "Give this phase's share of the volume, between 0 and 1, with a decimal point: 0.4."
+        )
         raise FieldError(f"fraction_{phase}", message)
     return share
 
@@ -69,11 +72,11 @@ def _phase(form: Filled, texts: Texts, ending: str) -> Phase:
 
 
 def _named(phases: list[Phase]) -> list[Phase]:
-    """The phases with a number in their names, where these are lacking or alike."""
+    """The phases with a letter in their names, where these are lacking or alike."""
     names = [phase.name for phase in phases]
     return [
         phase
         if phase.name and names.count(phase.name) == 1
-        else replace(phase, name=f"{phase.name or 'phase'}-{n}")
-        for n, phase in enumerate(phases, 1)
+        else replace(phase, name=f"{phase.name or 'phase'}-{letter}")
+        for letter, phase in zip(ascii_lowercase, phases, strict=False)
     ]

@@ -24,7 +24,20 @@ _FOR_PYTHON = (
 )
 _KEYWORDS_FIRST = re.compile(rf"(?P<keywords>{_KEYWORD}(?: or {_KEYWORD})*) \((?P<flag>--[^()]+)\)")
 _COLUMNS = ("column", "curve_column")
+_IN_MENUS = (*_COLUMNS, "column_unit", "curve_unit")
 _SYMBOLS = {"psi": "ψ", "phi": "φ", "chi": "χ", "omega": "ω", "eta": "η", "two_theta": "2θ"}
+_SHARED = (
+    " Choices of columns hold for the measurements too, so say it in this file's own header, with "
+    "names such as psi (deg), 2theta (deg) or d (nm)."
+)
+_OWN_WORDS = {
+    "`polystrain materials` lists": "The field's menu lists",
+    "`polystrain fit` takes": "the page Loading test takes",
+    "no such file; check its name and folder.": (
+        "no such file among those uploaded. Give it at once with any file that names it; if it "
+        "lies in a subfolder of that, drop the whole folder."
+    ),
+}
 _DOWNLOADS = {
     "output": "the workbook",
     "json": "the JSON file",
@@ -56,7 +69,23 @@ def pieces(message: str, view: View, texts: Texts, files: Sequence[str] = ()) ->
             ]
         elif piece.text:
             found.append(piece)
-    return found
+    return _of_reference(found) if _is_of_reference(message, texts) else found
+
+
+def _is_of_reference(message: str, texts: Texts) -> bool:
+    own = [name.removeprefix("./") for name in texts.get("d0_file", ())]
+    others = [
+        name.removeprefix("./") for key in ("file", "measured") for name in texts.get(key, ())
+    ]
+    return any(re.match(rf"{re.escape(name)}[:,/]", message) for name in {*own} - {*others})
+
+
+def _of_reference(found: list[Piece]) -> list[Piece]:
+    """A choice of columns for the stress-free file would change those of the sample's too."""
+    if not any(piece.field.startswith("column") for piece in found):
+        return found
+    plain = [Piece(p.text) if p.field.startswith("column") else p for p in found]
+    return [*plain, Piece(_SHARED)]
 
 
 def _outside(pattern: str, files: Sequence[str]) -> re.Pattern[str]:
@@ -66,6 +95,8 @@ def _outside(pattern: str, files: Sequence[str]) -> re.Pattern[str]:
 
 
 def _without_python(message: str, files: Sequence[str]) -> str:
+    for words, own in _OWN_WORDS.items():
+        message = message.replace(words, own)
     if "--" not in message and " in Python" not in message:
         return message
     message = _outside(_KEYWORDS_FIRST.pattern, files).sub(_flags_for, message)
@@ -132,12 +163,15 @@ def _piece(field: Field, value: str, view: View, texts: Texts, *, is_example: bo
 def _said(field: Field, value: str) -> str:
     key, equals, side = value.partition("=")
     if not (field.pair and equals):
-        words = field.choices.get(value, value) if field.control == "menu" else value
-        return f"{field.label}: {words.partition(': ')[0]}" if value else field.label
+        if field.control == "menu" and value:
+            return f"{field.label}: {field.choices.get(value, value).partition(': ')[0]}"
+        return f"{field.label} “{value}”" if value else field.label
+    if side == "…" and field.name in _IN_MENUS:
+        return "the menu of its column"
+    if field.name in _COLUMNS and value == "point=":
+        return "One point for all rows"
     if field.name in _COLUMNS:
-        side = {"": "no column", "…": "a column"}.get(
-            side, f"column {side}" if side.isdigit() else f"“{side}”"
-        )
+        side = f"column {side}" if side.isdigit() else f"“{side}”" if side else "no column"
     return field.pair.format(_SYMBOLS.get(key, key.replace("_", " ")), side)
 
 

@@ -10,7 +10,6 @@ export class Page {
   #queue = Promise.resolve(); // one request at a time, so each finds the last one's result
   #control = new AbortController();
   #asked = null; // the values of the form that the stage is for
-  #sheets = {};
   #figure = 0;
   #picture; // that in which a spot was last chosen
   #suspect; // the field whose change ended the last sound result
@@ -31,8 +30,6 @@ export class Page {
       this.#ask("Looking closer", { wish: "close-up", kind, index });
     });
     this.memory = new Memory(this.root.dataset.page, this.form, this.desk);
-    this.form.set(this.memory.values);
-    this.#sheets = this.form.values;
     this.#showView(this.memory.view);
     receiveFiles(this.root, (field, files) => this.#upload(field, files));
     this.#listen();
@@ -42,7 +39,8 @@ export class Page {
   #listen() {
     const actions = {
       sets: (json) => this.#set(JSON.parse(json)),
-      goto: (name) => this.form.focus(name),
+      goto: (name) => this.stage.focusMenus(name) || this.form.focus(name),
+      edit: (name) => this.form.focus(name),
       view: (view) => this.#switchTo(view),
       example: (number, { values, inView }) => this.#fill(JSON.parse(values), inView, number),
       examples: () => this.stage.offerExamples(),
@@ -85,7 +83,7 @@ export class Page {
 
   #set(values) {
     this.form.set(values);
-    if (document.activeElement.closest(".result, .problem")) this.stage.root.focus();
+    this.stage.holdFocus();
     this.#run(Object.keys(values)[0]);
   }
 
@@ -117,7 +115,7 @@ export class Page {
       await this.desk.store(field, files);
       this.form.set({ [field]: "" });
       this.memory.emptied = [];
-      this.#figure = 0;
+      this.#figure = this.stage.root.scrollTop = 0;
       if (!files.length) this.memory.removed(field);
     };
     this.#withFiles("Uploading", store, field);
@@ -131,7 +129,6 @@ export class Page {
       try {
         await change();
         await this.memory.followFiles(() => this.#headers());
-        this.#sheets = this.form.values;
         this.#run(field);
       } catch (error) {
         this.#interrupt();
@@ -173,10 +170,7 @@ export class Page {
 
   /** Ask for the result. An error that names no field stands at the one that has just changed. */
   #run(changed) {
-    for (const name of ["sheet", "curve_sheet"]) {
-      if (this.form.values[name] !== this.#sheets[name]) this.memory.changed(name);
-    }
-    this.#sheets = this.form.values;
+    this.memory.followValues();
     this.#suspect ??= changed;
     this.#interrupt();
     this.#asked = JSON.stringify(this.form.values);

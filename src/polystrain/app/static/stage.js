@@ -7,6 +7,7 @@ const PATIENCE = 400; // milliseconds of work before progress is shown
 
 export class Stage {
   #focused; // the label of the menu that had the focus when it was outdated
+  #wantsPlot = false;
   #unfolded = new Map(); // by its field, whether the user wants a table open
 
   /** `look(kind, index, picture)` asks for the close-up of a spot. */
@@ -16,6 +17,7 @@ export class Stage {
     this.find = (selector) => root.querySelector(selector);
     root.addEventListener("click", ({ target }) => {
       if (target.matches("[data-close]")) this.#close(target.closest("[data-close-up]"));
+      if (target.matches("[data-to-warnings]")) this.find(".warnings").scrollIntoView();
       if (target.matches("[data-copy]")) this.#copy(target);
       const table = target.closest(".reading summary")?.parentElement;
       if (table) this.#unfolded.set(table.dataset.of, !table.open);
@@ -39,6 +41,22 @@ export class Stage {
 
   get state() {
     return this.root.dataset.state;
+  }
+
+  /** Go to the menus that set a field, and tell whether there are any. */
+  focusMenus(field) {
+    const menus = [...this.root.querySelectorAll(".reading select")];
+    const own = menus.filter((menu) => menu.querySelector(`[data-sets*='"${field}"']`));
+    const menu = own.find((each) => each.closest(".doubt")) ?? own[0];
+    menu?.closest("details").setAttribute("open", "");
+    menu?.focus();
+    return Boolean(menu);
+  }
+
+  /** Keep the focus on the stage, though its button is about to go; and return it to a plot. */
+  holdFocus() {
+    this.#wantsPlot = Boolean(document.activeElement.closest("[data-close-up]"));
+    if (document.activeElement.closest(".result, .problem")) this.root.focus();
   }
 
   /** Mark what is shown as no longer that of the form. */
@@ -141,6 +159,7 @@ export class Stage {
 
   warnings({ html }) {
     this.find("[data-warnings]").innerHTML = html;
+    this.#countWarnings();
   }
 
   figure({ html, index }) {
@@ -149,6 +168,8 @@ export class Stage {
     if (menu) menu.selectedIndex = index;
     for (const each of this.root.querySelectorAll("[data-close-up]")) each.hidden = true;
     this.find("[data-invitation]").hidden = !offerSpots(place, this.look);
+    const isIdle = document.activeElement === this.root;
+    if (this.#wantsPlot && isIdle) place.firstElementChild.focus({ preventScroll: true });
   }
 
   closeUp({ html }, kind, picture) {
@@ -182,6 +203,14 @@ export class Stage {
     Object.assign(this.find(".result"), { innerHTML: html, inert: false });
     Object.assign(this.find(".downloads"), { innerHTML: "", inert: false });
     this.#foldReadings();
+    this.#countWarnings();
+  }
+
+  /** The bar stays in view, however far the result is scrolled. */
+  #countWarnings() {
+    const [badge, title] = [this.find("[data-to-warnings]"), this.find(".warnings h2")];
+    badge.hidden = !title;
+    badge.textContent = `⚠ ${title?.textContent}`;
   }
 
   #close(place) {

@@ -210,8 +210,9 @@ def _axis(sample: Polycrystal, data: Measurements | None, axis: str | None) -> i
     if data.load is None or not data.load.any():
         raise InputError(
             "The lattice strains need the stress applied during each row, and not only zeros. Give "
-            "it as load=, or in a column named load (--column load=NAME). A force will not do: "
-            "divide it by the section, and head the column engineering stress (MPa)."
+            "it in a column named load, or name that with --column load=NAME (load= in Python). A "
+            "force will not do: divide it by the section, and head the column engineering stress "
+            "(MPa)."
         )
     sizes = np.abs(mandel.components(data.load)).reshape(-1, 6).max(axis=0)
     own = int(sizes.argmax())

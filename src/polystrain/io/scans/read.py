@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from polystrain.errors import InputError, silenced
+from polystrain.errors import InputError, listed, silenced
 from polystrain.fitting.scans import Scans
 from polystrain.io.containers.read import is_recording
 from polystrain.io.measurements.diffraction_constants import holds_constants
@@ -109,14 +109,14 @@ def _scans(paths: Sequence[Source], options: Options, *, needs_angles: bool) -> 
 
 
 def _source(paths: Sequence[Source]) -> str:
-    """The one file or folder, or the folder that holds them all."""
+    """The one file or folder, or the folder that holds them all, or else the first of them."""
     from polystrain.io.scans.file_names import short_names
 
     names = [os.fspath(path) for path in paths if isinstance(path, str | os.PathLike)]
     if len(names) < 2:
         return names[0] if names else "DataFrame"
     with suppress(ValueError):
-        return os.path.commonpath(names) or "."
+        return os.path.commonpath(names) or listed(names, 1, None)
     return short_names(names)[0]
 
 

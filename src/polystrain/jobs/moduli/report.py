@@ -69,7 +69,7 @@ def _headlines(moduli: Table, anisotropy: Table, is_isotropic: bool) -> list[Hea
         columns, row = [moduli[key] for key in ("young", "shear", "bulk", "poisson")], 0
     else:
         columns, row = [anisotropy[key] for key in ("young_min", "young_max")], -1
-    return [Headline(column.heading, column.cells()[row], "", column.unit) for column in columns]
+    return [Headline(f"{c.heading} (polycrystal)", c.cells()[row], "", c.unit) for c in columns]
 
 
 def _estimates(solutions: Solutions, powers: Sequence[float]) -> Mapping[str, Solution | Stiffness]:
