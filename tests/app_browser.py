@@ -39,7 +39,7 @@ class Tab:
         return self.settle()
 
     def value(self, name):
-        return self.main.locator(f"[name={name}]").input_value()
+        return self.main.locator(f"[name={name}]").input_value().strip()
 
     def upload(self, name, *paths):
         with self.page.expect_file_chooser() as chooser:

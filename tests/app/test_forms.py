@@ -60,6 +60,7 @@ def test_the_command_takes_every_entry_of_the_menus(server, examples):
             "Give [φ from “Lage (°)”] or [One point for all rows].",
         ),
         ("Name it with --column hkl=NAME.", "Name it with <the menu of its column>."),
+        ("Give --column QUANTITY=2-6.", "Give <the menu of its column>."),
         ("Give it as in --wavelength Cr.", "Give it as in <Radiation “Cr”>."),
         ("Give --hkl 211 (hkl= in Python), or not.", "Give <Reflections “211”>, or not."),
         ("Give --column-value two_theta=8.", "Give <2θ = 8 for all rows>."),

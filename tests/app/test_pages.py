@@ -249,9 +249,19 @@ def test_a_cell_goes_with_its_material(open_tab, cli):
     tab.press("Crystal and source", "tab")
     tab.fill(material="c11=200,c12=100,c44=100", cell="2.9")
     tab.fill(material="c11=210,c12=100,c44=100")
-    assert tab.value("cell") == "2.9"
+    assert "Cell (2.9)" in tab.stage.locator(".notice").inner_text()
     tab.fill(material="aluminium")
     assert tab.json() == cli.json("materials aluminium")
+
+
+def test_what_is_typed_between_two_files_is_for_the_second(open_tab, here):
+    tab = open_tab("stress")
+    tab.upload("file", here / "peened.csv")
+    tab.fill(column_value="phi=90", leave_out="3")
+    tab.press("Measurements: remove")
+    tab.fill(column="psi=2", leave_out="4")
+    tab.upload("file", here / "ground-steel.csv")
+    assert [*map(tab.value, ["column_value", "column", "leave_out"])] == ["", "psi=2", "4"]
 
 
 def test_lattice_strain_in_each_view(open_tab, cli, here):

@@ -292,3 +292,19 @@ def test_a_scan_is_left_out_by_every_method(cli, tmp_path, more):
         assert one["s11"] == pytest.approx(other["s11"], abs=0.01)
         assert one["s11_error"] == pytest.approx(other["s11_error"], abs=0.01)
         assert abs(one["s11"] - bad["s11"]) > 5
+
+
+@pytest.mark.parametrize("line", [2, 4, 6, 7, 12])
+def test_a_sweep_keeps_its_rows_when_one_of_them_goes(cli, tmp_path, line):
+    stresses, tilts = [100, -400, 300], [0, 15, 25, 35, 45]
+    rows = [
+        f"{psi},{stress * (1.25 * np.sin(np.radians(psi)) ** 2 - 0.25) / 200e3:.9f}"
+        for stress, psi in product(stresses, tilts)
+    ]
+    (tmp_path / "sweeps.csv").write_text("\n".join(["psi (deg),strain (m/m)", *rows]))
+    result = cli.json(
+        f"stress sweeps.csv {OWN} --state uniaxial --column point=sweep --leave-out {line}"
+    )
+    assert [row["s11"] for row in result["stress"]] == pytest.approx(stresses, abs=0.01)
+    assert [row["point"] for row in result["stress"]] == ["sweep 1", "sweep 2", "sweep 3"]
+    assert result["warnings"] == []

@@ -242,6 +242,16 @@ def test_what_cannot_be_summarised(work, options, cause):
         ps.summarise(work(), **options)
 
 
+def test_the_summary_of_raw_scans_passes_through_a_pickle(examples):
+    ferrite = ps.material("ferrite")
+    peaks = ps.fit_peaks(ps.read_scans(examples / "powder.xrdml"), ferrite)
+    summary = ps.summarise(
+        ps.fit_stress(peaks.measurements, ps.Polycrystal(ferrite).solve(), "uniaxial")
+    )
+    again = pickle.loads(pickle.dumps(summary))
+    pd.testing.assert_frame_equal(again.frame("peaks"), summary.frame("peaks"))
+
+
 @pytest.mark.parametrize("work", [scan, stress_map, constants, field])
 def test_a_result_and_its_summary_pass_through_a_pickle(work):
     result = work()

@@ -34,7 +34,8 @@ def homes_of(data: Measurements) -> Homes:
     """Those of `data`, from which rows were left out."""
     left = annex_of(data).left_out
     assert left
-    names, theirs, ours = row_names(left.whole), _point_numbers(left.whole), _point_numbers(data)
+    names = row_names(left.whole)
+    theirs, ours = Points(left.whole).numbers(), Points(data).numbers()
     order = np.argsort(names.keys)
     kept = order[np.searchsorted(names.keys, row_names(data).keys, sorter=order)]
     first = distinct_rows(theirs[kept], ours)[0]
@@ -50,20 +51,16 @@ def check_left_out(data: Measurements) -> None:
         return
     names = row_names(left.whole).plus(left.unread)
     names.require(left.names, "scan" if is_from_scans(data) else "line")
-    homes, theirs = homes_of(data), _point_numbers(left.whole)
+    homes, theirs = homes_of(data), Points(left.whole).numbers()
     if lost := len(np.setdiff1d(theirs[homes.out], np.delete(theirs, homes.out))):
         warn(
             f"{FLAG} takes every row of {lost} of the {theirs.max() + 1} points. There is no "
             f"result for {'them' if lost > 1 else 'it'}; the table left_out says where."
         )
-    if (before := len(np.unique(theirs[homes.kept]))) != (after := Points(data).count):
+    before, points = len(np.unique(theirs[homes.kept])), Points(data)
+    if not before == points.count == len(distinct_rows(theirs[homes.kept], points.numbers())[0]):
         warn(
-            f"Without the rows of {FLAG}, the number of points that the others make changes from "
-            f"{before} to {after}. Say what tells points apart, with --column point=NAME or "
+            f"Without the rows of {FLAG}, the others fall into other points: {points.count} now, "
+            f"and {before} before. Say what tells points apart, with --column point=NAME or "
             "--column position=NAME."
         )
-
-
-def _point_numbers(data: Measurements) -> Indices:
-    points = Points(data)
-    return points.by_row(np.arange(points.count)[:, None])

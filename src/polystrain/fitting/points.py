@@ -78,6 +78,10 @@ class Points:
         rows[self._rows[self.present]] = table[self.present]
         return rows
 
+    def numbers(self) -> Indices:
+        """Each row's point, in the shape of the measurements."""
+        return self.by_row(np.arange(self.count)[:, None])
+
     def by_point(self, values: NDArray[Any]) -> NDArray[Any]:
         """An array (points, ...) as a read-only result, which is a number for a single point."""
         result = values.reshape(self.shape + values.shape[1:])

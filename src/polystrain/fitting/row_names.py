@@ -1,7 +1,8 @@
 """The names of measured rows, by which the user leaves some of them out of a stress fit.
 
 A name is the number of a line or a scan, then perhaps a `Part` of it. Both are as the file has
-them, so that other settings may take a row away, but do not give its name to another.
+them, so that other settings may take a row away, but do not give its name to another. Only
+another choice of sheets does.
 """
 
 import re

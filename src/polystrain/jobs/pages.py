@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from polystrain.jobs.facts import page_title
-from polystrain.report.report import Draw, Headline, Report
+from polystrain.report.report import MOST_HEADLINES, Draw, Headline, Report
 from polystrain.report.tables import Table, plain
 
 BY_MODEL = (
     "The values are calculated, not measured. They rest on the single-crystal constants, the "
     "texture and the model named above; another model gives others."
 )
-_MOST_HEADLINES = 6
 
 
 def with_figure(report: Report, caption: str, figure: Draw) -> Report:
@@ -40,4 +39,4 @@ def fitted_headlines(table: Table, is_fitted: Sequence[bool]) -> list[Headline]:
         )
         if is_free and number is not None
     ]
-    return found if len(found) <= _MOST_HEADLINES else []
+    return found if len(found) <= MOST_HEADLINES else []

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 Draw = Callable[..., "Figure"]
 #: The most rows of a table that the HTML report shows.
 PAGE_ROWS = 200
+MOST_HEADLINES = 6
 
 
 @dataclass(frozen=True)

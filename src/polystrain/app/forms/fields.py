@@ -59,11 +59,11 @@ def field_of(declared: Declared, verb: str) -> Field:
     name, setting = declared.parameter.name, declared.setting
     words = _words()["fields"].get(name, {}) | _words().get(verb, {}).get(name, {})
     form, kinds = setting.form or "", get_args(declared.kind) or [declared.kind]
-    choices = words.pop("menu", None)
+    menu, suggested = words.pop("menu", None), words.pop("choices", {})
     controls = {
         "switch": not form,
         "files": form.rstrip(".") == "FILE",
-        "menu": choices is not None,
+        "menu": menu is not None,
         "lines": setting.repeats,
         "text": True,
     }
@@ -72,7 +72,7 @@ def field_of(declared: Declared, verb: str) -> Field:
         "hint": setting.help.replace("May be repeated.", "One on each line."),
         "section": section,
         "control": next(control for control, fits in controls.items() if fits),
-        "choices": _suggestions().get(name, {}) | (choices or {}),
+        "choices": _suggestions().get(name, {}) | (suggested if menu is None else menu),
         "kind": None if setting.read else kinds[0],
         "repeats": setting.repeats,
         "takes_files": "FILE" in form or "MATERIAL" in form,

@@ -33,6 +33,9 @@ _SHARED = (
 _OWN_WORDS = {
     "`polystrain materials` lists": "The field's menu lists",
     "`polystrain fit` takes": "the page Loading test takes",
+    "the table left_out": "the table “Left out by hand”",
+    " QUANTITY is d, two_theta, strain, energy, tof, a or q.": "",
+    ", or one for each axis as in --column d_x=NAME": "",
     "no such file; check its name and folder.": (
         "no such file among those uploaded. Give it at once with any file that names it; if it "
         "lies in a subfolder of that, drop the whole folder."
@@ -148,7 +151,7 @@ def _value(field: Field, message: str, at: int) -> tuple[str, int]:
 
 def _piece(field: Field, value: str, view: View, texts: Texts, *, is_example: bool) -> Piece:
     """A remedy where the message gives all of one, and else the field's name."""
-    if _PLACEHOLDER.fullmatch(value):
+    if _PLACEHOLDER.fullmatch(value) or value.startswith("QUANTITY="):
         value = f"{value.partition('=')[0]}=…" if "=" in value else ""
     text = _said(field, value)
     if field.name not in view.fields:

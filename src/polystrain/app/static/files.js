@@ -67,7 +67,7 @@ async function within(entry) {
   }
   const [reader, files] = [entry.createReader(), []];
   const next = () => new Promise((resolve, reject) => reader.readEntries(resolve, reject));
-  for (let batch; (batch = await next()).length; ) {
+  for (let batch; (batch = await next()).length;) {
     files.push(...(await Promise.all(batch.map(within))).flat());
   }
   return files;

@@ -90,7 +90,7 @@ export class Form {
   }
 
   label(name) {
-    return this.boxes.get(name).querySelector("label").firstChild.textContent.trim();
+    return this.boxes.get(name).dataset.label;
   }
 
   /** Empty all errors; and return the place for one beside a field, if it has one. */
@@ -126,7 +126,8 @@ export class Form {
   /** Fit the boxes to their text, and let each folded section tell how much is set in it. */
   #tidy() {
     const values = this.values;
-    const isSet = (box) => box.dataset.field in values || box.querySelector(".upload:not([hidden])");
+    const isSet = (box) =>
+      box.dataset.field in values || box.querySelector(".upload:not([hidden])");
     for (const area of this.root.querySelectorAll("textarea")) {
       area.rows = Math.min(area.value.split("\n").length, 8);
     }

@@ -2,6 +2,7 @@
 
 // By field, those that speak of its content, and those that speak of its header.
 const TIES = JSON.parse(document.body.dataset.ties);
+const CONSTANTS = /=|\d\s/;
 
 export class Memory {
   /** Fill the form as it was kept. */
@@ -13,7 +14,7 @@ export class Memory {
     this.known = kept.known ?? {}; // by field, the upload that the settings are for, and its header
     this.example = kept.example; // the values that an example brought
     this.emptied = [];
-    this.carried = kept.carried ?? []; // the folded fields that were set for an earlier file
+    this.carried = kept.carried ?? []; // the folded fields that were set for an earlier file or material
   }
 
   keep(view) {
@@ -26,7 +27,9 @@ export class Memory {
   /** Take the files on the desk as those of an example with these values, or as none. */
   begin(values) {
     const pairs = Object.entries(this.desk.uploads);
-    this.known = Object.fromEntries(pairs.map(([name, each]) => [name, { ...each, isExample: true }]));
+    this.known = Object.fromEntries(
+      pairs.map(([name, each]) => [name, { ...each, isExample: true }]),
+    );
     this.example = values;
     this.subjects = {};
     this.emptied = this.carried = [];
@@ -34,24 +37,26 @@ export class Memory {
 
   /** Note the headers, by field, of the files that have been read. */
   noteHeaders(signatures) {
-    for (const name in signatures) if (this.known[name]) this.known[name].header ??= signatures[name];
+    for (const name in signatures)
+      if (this.known[name]) this.known[name].header ??= signatures[name];
   }
 
   /** Drop all that was for another sheet or material than the form now names. */
   followValues() {
     for (const name of ["sheet", "curve_sheet", "material"]) {
-      const text = this.form.values[name] ?? "";
-      // Constants that are edited stay one material, and a field that is cleared names none yet.
-      const subject = name === "material" && /=|\d\s/.test(text) ? "constants" : text;
-      if (name === "material" && !text) continue;
-      if (subject !== (this.subjects[name] ?? subject)) this.#changed(name);
-      this.subjects[name] = subject;
+      const [old, text] = [this.subjects[name], this.form.values[name] ?? ""];
+      if (name === "material" && !text) continue; // which names no other yet
+      this.subjects[name] = text;
+      if (old === undefined || old === text) continue;
+      // Other constants may be the same material with one digit mended.
+      if (name === "material" && CONSTANTS.test(old) && CONSTANTS.test(text))
+        this.#carry(TIES[name].content);
+      else this.#changed(name);
     }
   }
 
-  /** The user has removed the files of a field. */
+  /** The user has removed the files of a field, and so needs no word of their lack. */
   removed(name) {
-    this.#changed(name);
     if (this.known[name]) this.known[name].isMissed = false;
   }
 
@@ -61,27 +66,47 @@ export class Memory {
       const [old, tied] = [this.known[name], TIES[name]?.header];
       if (old?.mark === upload.mark || !(name in this.desk.uploads)) continue;
       if (tied) await this.#leaveExample(name);
-      const header = tied && (await headers())[name];
-      if (old || this.subjects[name]) this.#changed(name);
+      // A file that cannot be read at all tells nothing against the choices.
+      const header = tied && ((await headers())[name] ?? old?.header);
+      const { values } = this.form;
+      const isOld = (each) => old && values[each] === (old.leftAt ?? values)[each];
+      if ((old && !old.leftAt) || this.subjects[name]) this.#changed(name);
+      if (tied && header !== old?.header) this.#empty(tied.filter(isOld));
+      if (name in TIES) this.#carry(Object.keys(values).filter(isOld));
       delete this.subjects[name];
-      if (tied && old && header !== old.header) this.#empty(tied);
-      if (tied && old) this.carried = Object.keys(this.form.values).filter((each) => this.form.isFolded(each));
       this.known[name] = { ...upload, header };
+    }
+    for (const [name, old] of Object.entries(this.known)) {
+      if (name in this.desk.uploads || old.leftAt) continue;
+      this.#changed(name);
+      old.leftAt = this.form.values; // what is typed from now on is for the next file
     }
   }
 
   /** What the user must be told of this, until it is mended or dismissed. */
   get notice() {
     const { values } = this.form;
-    const labels = this.emptied.filter((name) => !this.#has(name)).map((name) => this.form.label(name)).join("; ");
+    const labels = this.emptied
+      .filter((name) => !this.#has(name))
+      .map((name) => this.form.label(name))
+      .join("; ");
     const said = (name) => `${this.form.label(name)} (${values[name].replaceAll("\n", ", ")})`;
-    const carried = this.carried.filter((name) => name in values).map(said).join("; ");
-    const lost = this.#lost.map((name) => `${this.form.label(name)} (${this.known[name].files[0]})`);
+    const carried = this.carried
+      .filter((name) => name in values)
+      .map(said)
+      .join("; ");
+    const lost = this.#lost.map(
+      (name) => `${this.form.label(name)} (${this.known[name].files[0]})`,
+    );
     return [
-      carried && `Kept from the last file, so check that they hold for this one: ${carried}.`,
-      labels && `Emptied, since they were for the last file, sheet or material: ${labels}.`,
-      lost.length && `Your settings are kept, but not these files of last time: ${lost.join("; ")}.`,
-    ].filter(Boolean).join("\n");
+      carried && `Kept from before, so check that they still hold: ${carried}.`,
+      labels &&
+        `Emptied, since they were for the example, or the last file, sheet or material: ${labels}.`,
+      lost.length &&
+        `Your settings are kept, but not these files of last time: ${lost.join("; ")}.`,
+    ]
+      .filter(Boolean)
+      .join("\n");
   }
 
   dismiss() {
@@ -90,7 +115,9 @@ export class Memory {
   }
 
   get #lost() {
-    return Object.keys(this.known).filter((name) => !this.#has(name) && this.known[name].isMissed !== false);
+    return Object.keys(this.known).filter(
+      (name) => !this.#has(name) && this.known[name].isMissed !== false,
+    );
   }
 
   #has(name) {
@@ -107,9 +134,19 @@ export class Memory {
       }
       known.isMissed = false;
     }
-    const isLeft = (name) => this.form.isFolded(name) && this.form.values[name] === this.example[name];
+    const isLeft = (name) =>
+      this.form.isFolded(name) && this.form.values[name] === this.example[name];
     this.#empty(Object.keys(this.example ?? {}).filter(isLeft));
     this.example = undefined;
+  }
+
+  #carry(names) {
+    this.carried = [
+      ...new Set([
+        ...this.carried,
+        ...names.filter((name) => name in this.form.values && this.form.isFolded(name)),
+      ]),
+    ];
   }
 
   #changed(name) {

@@ -59,6 +59,7 @@ export class Page {
       if (target.matches("[data-menu]")) actions.sets(target.selectedOptions[0].dataset.sets);
       if (target.matches("[data-figures]")) {
         this.#figure = target.selectedIndex;
+        this.stage.outdateFigure();
         this.#ask("Drawing", { wish: "figure", index: this.#figure });
       }
     });

@@ -50,7 +50,7 @@ export class Desk {
     const response = await send("POST", `${this.address}/jobs`, order, signal);
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
     let rest = "";
-    for (let read; !(read = await reader.read().catch(gone)).done; ) {
+    for (let read; !(read = await reader.read().catch(gone)).done;) {
       const lines = read.value.split("\n");
       lines[0] = rest + lines[0];
       rest = lines.pop();

@@ -56,7 +56,10 @@ export function offerSpots(place, choose) {
 
   picture.addEventListener("pointermove", (event) => aim(under(event)));
   picture.addEventListener("pointerleave", () => aim(null));
-  picture.addEventListener("focus", () => picture.matches(":focus-visible") && aim(near ?? spots[0]));
+  picture.addEventListener(
+    "focus",
+    () => picture.matches(":focus-visible") && aim(near ?? spots[0]),
+  );
   picture.addEventListener("click", (event) => {
     aim(under(event));
     take();

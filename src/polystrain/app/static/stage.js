@@ -30,7 +30,12 @@ export class Stage {
     root.addEventListener("keydown", (event) => {
       const { key, target } = event;
       // Else each role that the arrows pass would be taken from the column that has it.
-      if (target.matches("[data-menu]") && /^(Arrow.*|Home|End|\w)$/.test(key) && !event.ctrlKey && target.showPicker) {
+      if (
+        target.matches("[data-menu]") &&
+        /^(Arrow.*|Home|End|\w)$/.test(key) &&
+        !event.ctrlKey &&
+        target.showPicker
+      ) {
         event.preventDefault();
         target.showPicker();
       }
@@ -63,7 +68,8 @@ export class Stage {
   outdate() {
     this.root.dataset.state = "outdated";
     this.#focused ??= document.activeElement.closest(".readings select")?.ariaLabel;
-    for (const name of ["downloads", "problem", "readings", "result"]) this.find(`.${name}`).inert = true;
+    for (const name of ["downloads", "problem", "readings", "result"])
+      this.find(`.${name}`).inert = true;
   }
 
   /** Show that work is going on, if it lasts; or with null that none is. */
@@ -98,7 +104,8 @@ export class Stage {
     else this.#unfolded.clear();
     this.#foldReadings();
     place.querySelectorAll(".scroll").forEach((each, at) => (each.scrollLeft = scrolled[at] ?? 0));
-    const menus = document.activeElement === document.body ? place.querySelectorAll("[aria-label]") : [];
+    const menus =
+      document.activeElement === document.body ? place.querySelectorAll("[aria-label]") : [];
     [...menus].find((each) => each.ariaLabel === this.#focused)?.focus();
     this.#focused = undefined;
   }
@@ -141,7 +148,11 @@ export class Stage {
     this.find(".downloads").append(this.find("[data-downloads]").content);
     // Until the new figure comes, the page keeps its height.
     if (picture) this.find("[data-figure]")?.replaceChildren(picture);
-    if (picture) picture.inert = true;
+    this.outdateFigure();
+  }
+
+  outdateFigure() {
+    this.find("[data-figure] > *")?.setAttribute("inert", "");
   }
 
   /** Tell of an error that leaves the result as it is. */
@@ -198,7 +209,8 @@ export class Stage {
 
   #become(state, html = "") {
     this.root.dataset.state = state;
-    for (const name of ["welcome", "lacking", "problem"]) this.find(`.${name}`).hidden = name !== state;
+    for (const name of ["welcome", "lacking", "problem"])
+      this.find(`.${name}`).hidden = name !== state;
     this.find(".problem").inert = false;
     Object.assign(this.find(".result"), { innerHTML: html, inert: false });
     Object.assign(this.find(".downloads"), { innerHTML: "", inert: false });

@@ -51,7 +51,9 @@ export function suggest(list) {
       event.preventDefault();
       if (list.hidden) open();
       const shown = options.filter((option) => !option.hidden);
-      activate(shown.at(active ? (shown.indexOf(active) + step) % shown.length : Math.min(step, 0)));
+      activate(
+        shown.at(active ? (shown.indexOf(active) + step) % shown.length : Math.min(step, 0)),
+      );
     } else if (event.key === "Enter" && active) {
       event.preventDefault();
       choose(active);

@@ -68,7 +68,7 @@ def _error(form: Filled, error: Exception) -> Event:
 
 def _reading(form: Filled, _order: Order) -> Iterator[Event]:
     previews = {name: found for name, found in _previews(form) if found}
-    signatures = {name: each.signature for name, each in previews.items()}
+    signatures = {name: f"{each.signature} {bool(each.sheets)}" for name, each in previews.items()}
     yield {"event": "reading", "html": showing.reading(form, previews), "signatures": signatures}
 
 

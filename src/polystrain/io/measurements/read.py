@@ -30,7 +30,7 @@ from polystrain.io.measurements.plan.peaks import plan_peaks
 from polystrain.io.measurements.plan.plan import Plan, planned
 from polystrain.io.measurements.plan.points import plan_points, scan_of
 from polystrain.io.measurements.plan.scans import plan_scans
-from polystrain.io.measurements.plan.sweeps import plan_sweeps
+from polystrain.io.measurements.plan.sweeps import are_sweeps_asked, plan_sweeps, with_sweeps
 from polystrain.io.measurements.plan.values import plan_beam, plan_measured, plan_reference
 from polystrain.io.measurements.plan.widths import plan_widths
 from polystrain.io.measurements.raw import holds_scans
@@ -175,6 +175,8 @@ def measurements_in(sheets: Sequence[Grid], leave_out: Sequence[str] = ()) -> Me
     """The measurements in the grids of a file, as if it lacked the rows that `leave_out` names."""
     require_names(sheets)
     grid = long_grid(sheets)
+    if leave_out and are_sweeps_asked(grid):
+        grid = with_sweeps(_plan(grid), grid)
     plan = _plan(without_named(grid, leave_out) if leave_out else grid)
     rows, options = rows_of(plan), plan.grid.options
     free, names = options.d0_file, grid.origin.tables[0].names

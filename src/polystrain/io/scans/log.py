@@ -17,7 +17,7 @@ from polystrain.io.measurements.plan.directions import plan_directions
 from polystrain.io.measurements.plan.plan import Entry, Plan, planned
 from polystrain.io.measurements.plan.points import plan_points, scan_of
 from polystrain.io.measurements.plan.scans import plan_scans
-from polystrain.io.measurements.plan.sweeps import plan_sweeps
+from polystrain.io.measurements.plan.sweeps import are_sweeps_asked, plan_sweeps
 from polystrain.io.measurements.plan.units import numeric
 from polystrain.io.scans.mode import Log, numbers
 from polystrain.io.scans.text.roles import own_role
@@ -98,7 +98,7 @@ def plan_of_log(
     require_rules(plan)
     scan = scan_of(plan)
     plan = plan.then(plan_points, scan).then(plan_scans, scan)
-    return plan.then(plan_sweeps, scan) if options.columns.get("point") == "sweep" else plan
+    return plan.then(plan_sweeps, scan) if are_sweeps_asked(grid) else plan
 
 
 def _stand_in(plan: Plan) -> Iterator[Entry]:

@@ -7,11 +7,12 @@ import numpy as np
 
 from polystrain.fitting.annex import annex_of
 from polystrain.fitting.measurements import Measurements
-from polystrain.fitting.peaks.result import Raw, raw_of
+from polystrain.fitting.peaks.result import PeakFit, Raw, raw_of
 from polystrain.jobs.in_words import in_words
 from polystrain.jobs.peaks.report import fitted_columns, peak_figures, peaks_table, scan_notes
 from polystrain.plots.one_peak import one_peak_figure
 from polystrain.report.report import CloseUp, Report
+from polystrain.report.tables import Table
 
 
 def with_scans(report: Report, raw: Raw) -> Report:
@@ -27,12 +28,16 @@ def with_scans(report: Report, raw: Raw) -> Report:
             own = [n for n in fit.notes if not (raw.peaks and n in raw.peaks.notes)]
             added[key] = list(fit.notes) if fit is raw.peaks else [*read, *own]
             figures += peak_figures(fit, whose)
-            tables[key] = partial(lambda f, k: replace(peaks_table(f), key=k), fit, key)
+            tables[key] = partial(_peaks_as, fit, key)
     read_keys = [key for key in ("data", "geometry") if key in facts]
     facts = {key: facts[key] for key in read_keys} | added | facts
     appendix = [*report.page.appendix, *(["peaks"] if raw.peaks else [])]
     page = replace(report.page, figures=figures, appendix=appendix)
     return replace(report, facts=facts, page=page, on_request=tables)
+
+
+def _peaks_as(fit: PeakFit, key: str) -> Table:
+    return replace(peaks_table(fit), key=key)
 
 
 def peak_close_up(data: Measurements, row: int) -> CloseUp:

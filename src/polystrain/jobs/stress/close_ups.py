@@ -19,11 +19,10 @@ from polystrain.jobs.stress.rows import row_columns
 from polystrain.jobs.stress.tables import UNDETERMINED, point_in_words, stress_columns
 from polystrain.plots.drawing.spots import POINT, ROW
 from polystrain.plots.stress.scan import scan_figure
-from polystrain.report.report import CloseUp, Headline
+from polystrain.report.report import MOST_HEADLINES, CloseUp, Headline
 from polystrain.report.screen import legible
 from polystrain.report.tables import Column, Table
 
-_MOST_HEADLINES = 6
 _SHEARS = ("s23", "s13", "s12", "shear", "von_mises")
 
 
@@ -33,7 +32,7 @@ def headlines(fit: StressFit, shown: Table) -> list[Headline]:
     known = headline_quantities(fit)
     keys = [key for key in known if not ("s33" in known and key.endswith(LESS_S33))]
     keys.sort(key=lambda key: key.startswith(_SHEARS))
-    rows = (labels.index(known[key].label) for key in keys[:_MOST_HEADLINES])
+    rows = (labels.index(known[key].label) for key in keys[:MOST_HEADLINES])
     return [
         Headline(_of_kind(labels[n], shown.title), values[n], errors[n].strip("-"), "MPa")
         for n in rows
@@ -100,7 +99,7 @@ class CloseUps:
         evaluation = evaluation_of(self.fit)
         data = evaluation.data
         wanted = (np.arange(len(data)) == row).reshape(data.shape)
-        point = int(evaluation.points.by_row(np.arange(evaluation.points.count)[:, None]).flat[row])
+        point = int(evaluation.points.numbers().flat[row])
         peak = evaluation.response.names()[np.broadcast_to(data.peak, data.shape).flat[row]]
         facts = _facts(data, row_columns(self.fit, wanted), point_in_words(evaluation, point))
         return _of_row(data, row, peak, [*facts, self._standing(row)])
@@ -136,8 +135,6 @@ def _of_row(data: Measurements, row: int, peak: str, facts: list[tuple[str, str]
     name = None
     if annex_of(data).part is not None:
         (name,) = row_names(data).of_rows(np.array([row])).texts()
-    elif data.lines is not None and not data.shape[1:]:
-        name = str(data.lines[row])
     if not is_from_scans(data):
         title = f"Line {name}" if name else f"Row {row + 1}"
         return CloseUp(_joined(title, peak), facts, leave_out=name)

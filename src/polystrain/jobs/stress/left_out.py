@@ -60,4 +60,4 @@ def left_peak(left: LeftRows, row: int) -> str:
 
 def _point_columns(left: LeftRows, wanted: Mask) -> list[Column]:
     points = Points(left.whole)
-    return label_columns(points, points.by_row(np.arange(points.count)[:, None])[wanted])
+    return label_columns(points, points.numbers()[wanted])

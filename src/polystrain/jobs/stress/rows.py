@@ -50,7 +50,7 @@ def row_columns(fit: StressFit, wanted: Mask, *, in_full: bool = False) -> list[
         others.append(Column("prior_strain", pick(left), STRAIN, ".1f"))
     return [
         Column("line", number, label="scan" if is_from_scans(data) else None),
-        *point_columns(evaluation, pick(points.by_row(np.arange(points.count)[:, None]))),
+        *point_columns(evaluation, pick(points.numbers())),
         *peak_columns(evaluation, pick(data.peak)),
         *measured,
         Column("residual", pick(fit.residuals), STRAIN, ".1f"),

@@ -48,7 +48,8 @@ class _Rows(NamedTuple):
 
 def plan_scans(plan: Plan, scan: Scan) -> Iterator[Entry]:
     """The columns, beyond those that say so, whose values each have a scan of their own."""
-    if plan.grid.options.leaves_out("point") or not (columns := _candidates(plan, scan)):
+    columns = [] if plan.grid.options.leaves_out("point") else _candidates(plan, scan)
+    if not (columns := [column for column in columns if column.layout != "sweep"]):
         return
     mask, directions = scan.rows.copy(), scan.directions
     is_tilted = np.hypot(*directions.T[:2]) > 1e-3

@@ -8,6 +8,7 @@ import numpy as np
 from polystrain.arrays import Array
 from polystrain.fitting.measurements import Indices, distinct_rows, groups_of
 from polystrain.io.measurements.header.vocabulary import ANGLES
+from polystrain.io.measurements.layout.grid import Grid
 from polystrain.io.measurements.options import flag, option
 from polystrain.io.measurements.plan.plan import Entry, Plan
 from polystrain.io.measurements.plan.points import Scan, keys_of
@@ -17,10 +18,23 @@ _BY_CHANCE = 1e-4
 _JUDGED_SCANS, _JUDGED_SWEEPS = 50, 50
 
 
+def are_sweeps_asked(grid: Grid) -> bool:
+    """Whether the user wants a point of each sweep."""
+    return grid.options.columns.get("point") == "sweep"
+
+
+def with_sweeps(plan: Plan, grid: Grid) -> Grid:
+    """`grid` with the sweeps of its `plan` as a column, which then hold whatever rows it loses."""
+    found = (entry.column for entry in plan.all("point") if entry.column.layout == "sweep")
+    return replace(grid, columns=(*grid.columns, *found))
+
+
 def plan_sweeps(plan: Plan, measured: Scan) -> Iterator[Entry]:
     """The number of each row's sweep, if the user asks for it. Sweeps that differ are refused."""
-    grid, is_asked = plan.grid, plan.grid.options.columns.get("point") == "sweep"
-    mask, directions = measured
+    grid, (mask, directions) = plan.grid, measured
+    if numbered := [column for column in grid.columns if column.layout == "sweep"]:
+        yield Entry("point", numbered[0])
+        return
     if not plan.all("psi", *ANGLES) or grid.options.leaves_out("point") or not mask.any():
         return
     rows, phi = np.flatnonzero(mask), plan.get("phi")
@@ -29,7 +43,7 @@ def plan_sweeps(plan: Plan, measured: Scan) -> Iterator[Entry]:
     scan = distinct_rows(*keys, *azimuths)[1]
     # One whole number for each direction of each scan.
     sweeps = _sweeps(scan, 2**24 * scan + np.round(100 * directions).astype(int) @ [1, 2**8, 2**16])
-    if is_asked:
+    if are_sweeps_asked(grid):
         numbers = np.zeros(len(grid), dtype=np.intp)
         numbers[rows] = sweeps
         column = grid.made("sweep", Cells([f"sweep {number + 1}" for number in numbers.tolist()]))
