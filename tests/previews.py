@@ -1,6 +1,6 @@
 """A user at the menus of a preview."""
 
-from polystrain.jobs.preview.curve import preview_curve
+from polystrain.jobs.preview.curve.cells import preview_curve
 from polystrain.jobs.preview.data import preview_data
 from polystrain.jobs.requests.curve import CurveOptions
 from polystrain.jobs.requests.settings import from_words

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import polystrain as ps
-from polystrain.jobs.preview.curve import preview_curve
+from polystrain.jobs.preview.curve.cells import preview_curve
 from polystrain.jobs.requests.curve import CurveOptions
 from previews import CurveForm
 

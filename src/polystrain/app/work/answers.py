@@ -17,7 +17,7 @@ from polystrain.app.results import Result, download, result_of
 from polystrain.app.work.order import Event, Order
 from polystrain.errors import ConvergenceError, InputError, choose, silenced
 from polystrain.jobs.outcome import OUT_OF_MEMORY, holding_warnings, merged
-from polystrain.jobs.preview.curve import preview_curve
+from polystrain.jobs.preview.curve.cells import preview_curve
 from polystrain.jobs.preview.data import preview_data
 from polystrain.jobs.preview.shown import Preview
 from polystrain.jobs.requests.curve import CurveOptions

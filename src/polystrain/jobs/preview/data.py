@@ -18,10 +18,10 @@ from polystrain.io.scans.text.sheets import Sheet, sheets_of
 from polystrain.io.text import is_folder
 from polystrain.jobs.preview.channels import channels_preview
 from polystrain.jobs.preview.identity import Identity, identity_of, signature_of
-from polystrain.jobs.preview.reading import Reading, reading_of
 from polystrain.jobs.preview.scans import scans_preview, traces_preview
 from polystrain.jobs.preview.shown import Preview
-from polystrain.jobs.preview.table import table_preview
+from polystrain.jobs.preview.table.cells import table_preview
+from polystrain.jobs.preview.table.reading import Reading, reading_of
 from polystrain.jobs.requests.table import ReaderOptions
 
 _TRIED_FILES = 5

@@ -8,7 +8,7 @@ import numpy as np
 from polystrain.errors import InputError, choose
 from polystrain.fitting.annex import annex_of, is_from_scans, row_names
 from polystrain.fitting.measurements import Measurements
-from polystrain.fitting.stress.left_rows import LeftRows, left_rows
+from polystrain.fitting.stress.left_out.rows import LeftRows, left_rows
 from polystrain.fitting.stress.meaning import meaning
 from polystrain.fitting.stress.quantities import LESS_S33, Quantity, headline_quantities
 from polystrain.fitting.stress.removal import Corrected

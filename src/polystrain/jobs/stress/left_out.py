@@ -8,7 +8,7 @@ from polystrain.fitting.annex import annex_of, is_from_scans, row_names
 from polystrain.fitting.measurements import Mask
 from polystrain.fitting.points import Points
 from polystrain.fitting.strain_table import MICRO
-from polystrain.fitting.stress.left_rows import LeftRows, left_rows
+from polystrain.fitting.stress.left_out.rows import LeftRows, left_rows
 from polystrain.fitting.stress.result import StressFit, evaluation_of
 from polystrain.jobs.stress.rows import measured_columns
 from polystrain.jobs.stress.tables import label_columns, labels_in_words

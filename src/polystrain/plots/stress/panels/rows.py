@@ -14,7 +14,7 @@ from polystrain.fitting.annex import annex_of
 from polystrain.fitting.measurements import Indices, Mask
 from polystrain.fitting.strain_table import MICRO
 from polystrain.fitting.stress.evaluation import Evaluation
-from polystrain.fitting.stress.left_rows import LeftRows, left_rows
+from polystrain.fitting.stress.left_out.rows import LeftRows, left_rows
 from polystrain.fitting.stress.sin2psi import Sin2Psi
 
 MOST_PANELS = 12

@@ -11,13 +11,13 @@ from polystrain.io.tables.read import Table
 from polystrain.jobs.preview import vocabulary as words
 from polystrain.jobs.preview.extent import MOST_COLUMNS, MOST_ROWS, hidden, size_of
 from polystrain.jobs.preview.identity import Identity
-from polystrain.jobs.preview.marks import Mark, marks_of, offered_group
 from polystrain.jobs.preview.messages import Message
-from polystrain.jobs.preview.reading import Reading
-from polystrain.jobs.preview.roles import RoleMenus
 from polystrain.jobs.preview.shown import Preview, ShownColumn
-from polystrain.jobs.preview.units import unit_menu
-from polystrain.jobs.preview.uses import Use, uses_of
+from polystrain.jobs.preview.table.marks import Mark, marks_of, offered_group
+from polystrain.jobs.preview.table.reading import Reading
+from polystrain.jobs.preview.table.roles import RoleMenus
+from polystrain.jobs.preview.table.units import unit_menu
+from polystrain.jobs.preview.table.uses import Use, uses_of
 from polystrain.jobs.requests.table import ReaderOptions
 
 _REASONS = {Reason.VALUES: words.BY_VALUES, None: ""}

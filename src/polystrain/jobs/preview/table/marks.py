@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from polystrain.io.measurements.layout.choices import columns_named
 from polystrain.jobs.preview.messages import Message, message_of
-from polystrain.jobs.preview.reading import Reading
-from polystrain.jobs.preview.uses import Use
+from polystrain.jobs.preview.table.reading import Reading
+from polystrain.jobs.preview.table.uses import Use
 
 _NO_EFFECT = "The reading has no use for this column in this role."
 _ANY_COLUMN = "NAME"

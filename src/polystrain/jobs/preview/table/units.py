@@ -10,9 +10,9 @@ from polystrain.io.measurements.plan.units import USUAL_UNITS, confirmed, kind_o
 from polystrain.io.tables.numbers import parse_cell
 from polystrain.io.tables.units import factor
 from polystrain.jobs.preview import vocabulary as words
-from polystrain.jobs.preview.roles import heading_of
 from polystrain.jobs.preview.shown import Choice
-from polystrain.jobs.preview.uses import Use
+from polystrain.jobs.preview.table.roles import heading_of
+from polystrain.jobs.preview.table.uses import Use
 from polystrain.jobs.preview.words import Pairs, changed, unsettled
 
 _SAMPLED_CELLS = 20

@@ -9,7 +9,7 @@ from polystrain.io.measurements.layout.grid import Column, Grid, Reason
 from polystrain.io.measurements.options import quantity_named
 from polystrain.io.measurements.plan.loads import component_of, is_force
 from polystrain.io.measurements.plan.plan import Entry, Plan
-from polystrain.jobs.preview.reading import Reading
+from polystrain.jobs.preview.table.reading import Reading
 from polystrain.jobs.preview.vocabulary import CONSTANTS, PEAKS, PLAYS, ROLES
 
 _FINER = {"hkl": tuple("hkil"), "load": ("load", "stress"), "eta": ("alpha",), "half_s2": ("s2",)}

@@ -16,7 +16,7 @@ from polystrain.io.curves.rows import complete_rows
 from polystrain.io.curves.scales import scaled
 from polystrain.io.tables.read import Table, read_tables
 from polystrain.jobs.preview import vocabulary as words
-from polystrain.jobs.preview.curve_menus import CurveMenus, quantity_of
+from polystrain.jobs.preview.curve.menus import CurveMenus, quantity_of
 from polystrain.jobs.preview.extent import MOST_COLUMNS, MOST_ROWS, hidden, size_of
 from polystrain.jobs.preview.identity import identity_of
 from polystrain.jobs.preview.messages import Message, message_of

@@ -13,7 +13,7 @@ from polystrain.fitting.measurements import Indices, Measurements, Peak, distinc
 from polystrain.fitting.sharing import phase_numbers
 from polystrain.fitting.strain_table import MICRO
 from polystrain.fitting.stress.evaluation import Evaluation
-from polystrain.fitting.stress.left_d0 import first_d0, first_d0_of
+from polystrain.fitting.stress.left_out.d0 import first_d0, first_d0_of
 
 _KEY = "_left_rows"
 

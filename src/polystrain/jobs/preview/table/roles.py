@@ -13,7 +13,7 @@ from polystrain.io.measurements.layout.grid import LAYOUT
 from polystrain.io.measurements.options import UNUSED, flag, quantity_named
 from polystrain.jobs.preview import vocabulary as words
 from polystrain.jobs.preview.shown import Choice
-from polystrain.jobs.preview.uses import Use, having, role_named, role_of
+from polystrain.jobs.preview.table.uses import Use, having, role_named, role_of
 from polystrain.jobs.preview.words import Pairs, changed, unsettled
 
 _MOST_GROUPS = 12
