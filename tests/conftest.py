@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from polystrain.cli.main import run
 
 
 def pytest_configure(config):
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # the processes that we start fill the cores
     # Many tests take a crystal of the library as a specimen, whatever the doubts about it.
     config.addinivalue_line("filterwarnings", "ignore:Caveat on")
 

@@ -1,5 +1,6 @@
 """The life of a worker's process."""
 
+import gc
 import multiprocessing
 import os
 import shutil
@@ -25,6 +26,7 @@ def work(pipe: Any, root: Path) -> None:
     from polystrain.app.work.answers import answer, warm_up
 
     warm_up()
+    gc.freeze()  # or searching all that was imported would now and then delay a figure
     sending = threading.Lock()
 
     def send(event: Event | str) -> None:
