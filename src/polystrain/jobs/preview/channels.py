@@ -72,13 +72,14 @@ def _column(
         for value in sheet.block.values[:MOST_ROWS, index]
     ]
     reason = words.BY_USER if given else words.BY_HEADER if is_named else words.BY_VALUES
+    menu = [*_role_menu(sheet, index, None if is_open else role, given, pairs, units)]
+    if role and [_PLAYS.get(each.role, each.role) for each in roles.meanings].count(role) > 1:
+        # Only a whole role can be dropped, which would take the other columns with this one.
+        menu = [choice for choice in menu if choice.label != words.NOT_USED]
     return ShownColumn(
         name,
         [*map(str, cells[:MOST_ROWS])],
-        [
-            *([unsettled(words.NO_ROLE)] if is_open else []),
-            *_role_menu(sheet, index, None if is_open else role, given, pairs, units),
-        ],
+        [*([unsettled(words.NO_ROLE)] if is_open else []), *menu],
         _unit_menu(role, unit, units),
         reason if role else "",
         message.sentence(name) if is_marked else "",

@@ -12,7 +12,7 @@ from polystrain.io.measurements.header.words import split_name
 from polystrain.io.measurements.layout.grid import LAYOUT, Column, Grid, Reason
 from polystrain.io.measurements.options import Options, flag, quantity_named
 from polystrain.io.tables.numbers import Stored, is_number
-from polystrain.io.tables.units import fold
+from polystrain.io.tables.units import FACTORS, factor, fold, is_unit
 
 # A choice for one of these replaces all that would be found by their names.
 _KIN = {
@@ -159,6 +159,29 @@ def unit_keys(heading: Heading) -> set[str]:
     if heading.is_error and heading.quantity not in STRESS_FREE:
         return {heading.key, "error"}
     return {heading.key, "load"} if heading.key == "stress" else {heading.key}
+
+
+def with_units(columns: Sequence[Column], options: Options) -> tuple[Column, ...]:
+    """`columns` in the user's units, with a doubt where one unit levels headers that differ."""
+    found = [with_unit(column, options) for column in columns]
+    for key, unit in options.units.items():
+        own = [n for n, c in enumerate(columns) if quantity_named(key).key in unit_keys(c.heading)]
+        parts = [(n, part) for n in own for part in columns[n].sources]
+        if all(_are_alike(part.unit, parts[0][1].unit) for _, part in parts):
+            continue
+        for n, part in parts:
+            if is_unit(part.unit) and not _are_alike(part.unit, str(unit)):
+                found[n] = found[n].doubting(
+                    f"Column {part.name!r} is read in {unit} too, against its header, since "
+                    f"{flag('column-unit', f'{key}={unit}')} holds for every column of {key}. If "
+                    "they differ, give each its unit in the header instead."
+                )
+    return tuple(found)
+
+
+def _are_alike(one: str, other: str) -> bool:
+    sizes = ((factor(one, kind, 0), factor(other, kind, 0)) for kind in FACTORS)
+    return fold(one) == fold(other) or any(a and a == b for a, b in sizes)
 
 
 def with_unit(column: Column, options: Options) -> Column:

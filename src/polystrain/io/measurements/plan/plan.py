@@ -10,7 +10,7 @@ import numpy as np
 from polystrain.arrays import Array
 from polystrain.errors import InputError
 from polystrain.io.measurements.header.vocabulary import TILTS
-from polystrain.io.measurements.layout.choices import with_unit
+from polystrain.io.measurements.layout.choices import with_units
 from polystrain.io.measurements.layout.grid import Column, Grid
 from polystrain.io.tables.numbers import Stored, parse_cell
 from polystrain.io.tables.units import FACTORS, factor
@@ -126,5 +126,5 @@ Step = Callable[[Plan], Iterable[Entry]]
 
 def planned(grid: Grid, *steps: Step) -> Plan:
     """The plan that `steps` make, each from the entries of those before it."""
-    columns = tuple(with_unit(column, grid.options) for column in grid.columns)
+    columns = with_units(grid.columns, grid.options)
     return reduce(Plan.then, steps, Plan(replace(grid, columns=columns)))

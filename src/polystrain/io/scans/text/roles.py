@@ -113,7 +113,9 @@ def _choose(sheet: Sheet, roles: Roles, options: Options) -> None:
         for index in found:
             roles.chosen[index] = str(choice)
             unit = meaning_of(sheet.names[index]).unit
-            roles.meanings[index] = Meaning(role or "label", unit)
+            roles.meanings[index] = Meaning(
+                role or ("wavelength" if key == "wavelength" else "label"), unit
+            )
     for key, unit in options.units.items():
         for index in roles.all(own_role(key) or "?"):
             roles.meanings[index] = roles.meanings[index]._replace(unit=str(unit))

@@ -70,7 +70,11 @@ def meaning_of(name: str) -> Meaning:
         return Meaning(heading.quantity, heading.unit)
     key = WORDS.get(words.partition(" ")[0]) if words.startswith("az") else heading.key
     is_plain = not heading.label or heading.is_prose or key in ("azimuth", "load")
-    return Meaning(key, heading.unit) if key in LABELS and is_plain else Meaning("", unit)
+    return (
+        Meaning(key, heading.unit)
+        if key in LABELS and is_plain
+        else Meaning("", unit or heading.unit)
+    )
 
 
 def _reciprocal_unit(folded: str) -> str:

@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from polystrain.io.measurements.layout.choices import columns_named
+from polystrain.io.measurements.plan.loads import is_force
 from polystrain.jobs.preview.messages import Message, message_of
 from polystrain.jobs.preview.table.reading import Reading
 from polystrain.jobs.preview.table.uses import Use
 
 _NO_EFFECT = "The reading has no use for this column in this role."
+_A_FORCE = "This is a force, which is not read as a stress. Divide it by the section."
 _ANY_COLUMN = "NAME"
 
 
@@ -76,3 +78,5 @@ def _warned(uses: Sequence[Use], reading: Reading) -> Iterator[tuple[Use, Mark]]
     for use in uses:
         if use.role and not use.entry and reading.is_whole:
             yield use, Mark(_NO_EFFECT)
+        elif use.role.startswith("load") and is_force(use.column):
+            yield use, Mark(_A_FORCE)

@@ -227,6 +227,10 @@ class RoleMenus:
     def _words(self, pairs: Pairs, taken: list[str], moved: list[Use]) -> dict[str, list[str]]:
         """A unit that was chosen for one column must not pass to another with its role."""
         void = {*taken, *(u.role for u in moved if len(having(self._uses, u.role)) == 1)}
+        # The components of a load share one unit, which goes with the last of them.
+        loads = [u for u in self._uses if u.role.startswith("load")]
+        if loads and all(u.role in void or u in moved for u in loads):
+            void.add("load")
         units = {key: unit for key, unit in self._units.items() if _role(key) not in void}
         return changed(column=(self._columns, pairs), column_unit=(self._units, units))
 
