@@ -254,6 +254,41 @@ def test_a_cell_goes_with_its_material(open_tab, cli):
     assert tab.json() == cli.json("materials aluminium")
 
 
+def test_a_cif_goes_with_its_material(open_tab, cli, tmp_path):
+    cell = [f"_cell_length_{axis} 2.87" for axis in "abc"]
+    cell += [f"_cell_angle_{angle} 90" for angle in ("alpha", "beta", "gamma")]
+    lines = ["data_synthetic", *cell, "_symmetry_space_group_name_H-M 'I m -3 m'"]
+    (tmp_path / "bcc.cif").write_text("\n".join(lines))
+    tab = open_tab("material")
+    tab.press("Diffraction constants", "tab")
+    tab.fill(material="ferrite")
+    assert tab.upload("cif", tmp_path / "bcc.cif") == "result"
+    tab.fill(material="steel-316")
+    assert tab.json() == cli.json("dec steel-316")
+    assert "CIF file" in tab.stage.locator(".notice").inner_text()
+
+
+def test_a_specimens_size_goes_with_its_sheet(open_tab):
+    tab = open_tab("hardening")
+    tab.fill(curve_sheet="first", area="10", max_strain="0.02")
+    tab.fill(curve_sheet="second")
+    assert tab.value("area") == ""
+    assert "Largest strain (0.02)" in tab.stage.locator(".notice").inner_text()
+
+
+def test_a_failed_download_leaves_the_result_and_the_notice(open_tab, here):
+    tab = open_tab("stress")
+    tab.press("Depth profile")
+    tab.upload("file", here / "sheet-scan.csv")
+    notice = tab.stage.locator(".notice").inner_text()
+    tab.page.route("**/jobs", lambda route: route.abort(), times=1)
+    assert tab.press("Workbook") == "result"
+    assert tab.stage.locator(".mishap").is_visible()
+    tab.download(".csv")
+    assert not tab.stage.locator(".mishap").is_visible()
+    assert tab.stage.locator(".notice").inner_text() == notice
+
+
 def test_what_is_typed_between_two_files_is_for_the_second(open_tab, here):
     tab = open_tab("stress")
     tab.upload("file", here / "peened.csv")

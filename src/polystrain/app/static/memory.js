@@ -5,6 +5,8 @@ const TIES = JSON.parse(document.body.dataset.ties);
 const CONSTANTS = /=|\d\s/;
 
 export class Memory {
+  outworn = []; // the fields whose files were for another material, and must go
+
   /** Fill the form as it was kept. */
   constructor(key, form, desk) {
     const kept = JSON.parse(sessionStorage[key] ?? localStorage[key] ?? "{}");
@@ -52,7 +54,13 @@ export class Memory {
       if (name === "material" && CONSTANTS.test(old) && CONSTANTS.test(text))
         this.#carry(TIES[name].content);
       else this.#changed(name);
+      if (name !== "material")
+        this.#carry(Object.keys(this.form.values).filter((each) => each !== name));
     }
+  }
+
+  async dropOutworn() {
+    for (const name of this.outworn.splice(0)) await this.#drop(name);
   }
 
   /** The user has removed the files of a field, and so needs no word of their lack. */
@@ -128,16 +136,19 @@ export class Memory {
   async #leaveExample(own) {
     for (const [name, known] of Object.entries(this.known)) {
       if (name === own || !known.isExample) continue;
-      if (known.mark === this.desk.uploads[name]?.mark) {
-        await this.desk.store(name, []);
-        this.emptied = [...this.emptied, name];
-      }
+      if (known.mark === this.desk.uploads[name]?.mark) await this.#drop(name);
       known.isMissed = false;
     }
     const isLeft = (name) =>
       this.form.isFolded(name) && this.form.values[name] === this.example[name];
     this.#empty(Object.keys(this.example ?? {}).filter(isLeft));
     this.example = undefined;
+  }
+
+  async #drop(name) {
+    await this.desk.store(name, []);
+    this.removed(name);
+    this.emptied = [...new Set([...this.emptied, name])];
   }
 
   #carry(names) {
@@ -150,7 +161,9 @@ export class Memory {
   }
 
   #changed(name) {
-    this.#empty(TIES[name]?.content ?? []);
+    const tied = TIES[name]?.content ?? [];
+    this.#empty(tied);
+    this.outworn.push(...tied.filter((each) => each in this.desk.uploads));
   }
 
   #empty(names) {

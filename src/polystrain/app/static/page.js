@@ -172,6 +172,8 @@ export class Page {
   /** Ask for the result. An error that names no field stands at the one that has just changed. */
   #run(changed) {
     this.memory.followValues();
+    if (this.memory.outworn.length)
+      return this.#withFiles("Removing", () => this.memory.dropOutworn());
     this.#suspect ??= changed;
     this.#interrupt();
     this.#asked = JSON.stringify(this.form.values);
@@ -224,7 +226,7 @@ export class Page {
       error: failed,
       failure: failed,
       figure: () => {
-        if (order.wish === "result") this.#figure = said.index;
+        this.#figure = said.index;
         stage.figure(said);
       },
       "close-up": () => stage.closeUp(said, order.kind, this.#picture),

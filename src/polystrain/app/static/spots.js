@@ -48,7 +48,9 @@ export function offerSpots(place, choose) {
   function take() {
     if (!near) return;
     // The points at +ψ and −ψ often hide each other, so each click takes the next of them.
-    const stack = spots.filter(({ x, y }) => Math.hypot(x - near.x, y - near.y) < COVERED);
+    const stack = (near.name[0] === "row" ? spots : []).filter(
+      ({ x, y }) => Math.hypot(x - near.x, y - near.y) < COVERED,
+    );
     chosen = stack.includes(chosen) ? stack[(stack.indexOf(chosen) + 1) % stack.length] : near;
     ring("chosen", chosen);
     choose(...chosen.name, picture);

@@ -75,6 +75,7 @@ export class Stage {
   /** Show that work is going on, if it lasts; or with null that none is. */
   working(text, { canCancel = true } = {}) {
     clearTimeout(this.timer);
+    if (text !== null) this.find(".mishap").hidden = true;
     this.find("[data-cancel]").hidden = !canCancel;
     this.root.ariaBusy = text !== null;
     if (text === null) this.find(".work").hidden = true;
@@ -157,9 +158,9 @@ export class Stage {
 
   /** Tell of an error that leaves the result as it is. */
   mishap({ html, text }) {
-    this.notice(text ?? " ");
-    if (html) this.find(".notice p").innerHTML = html;
-    this.find(".notice").scrollIntoView({ block: "nearest" });
+    const place = this.find(".mishap");
+    Object.assign(place, html ? { innerHTML: html } : { textContent: text }, { hidden: false });
+    place.scrollIntoView({ block: "nearest" });
   }
 
   /** Leave no figure that waits for its successor. */
